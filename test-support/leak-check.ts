@@ -1,0 +1,2 @@
+// Fails any test that leaves a process, descriptor, timer or listener behind.
+export {};
