@@ -1,0 +1,18 @@
+// Importing a `node:` module evaluates all of its lazy exports, which costs more than loading this package.
+// Node has these three in memory before any program starts; others are fetched where they are first needed.
+export const fs = process.getBuiltinModule('node:fs');
+export const path = process.getBuiltinModule('node:path');
+export const util = process.getBuiltinModule('node:util');
+
+/**
+ * Loads a dependency on first use, without `await`. An application bundled to one file has no `node_modules`,
+ * so `bundled` holds a plain `require` for its bundler to find.
+ */
+export function loadDependency<Module>(name: string, from: string, bundled: () => unknown): Module {
+  try {
+    return process.getBuiltinModule('node:module').createRequire(from)(name);
+  } catch (error) {
+    if (typeof require !== 'function') throw error;
+    return bundled() as Module;
+  }
+}

@@ -1,0 +1,127 @@
+import { type Process, StartFailure } from '../engine/engine.ts';
+import { realEngine } from '../engine/select.ts';
+import { reasonOf, warn } from '../errors.ts';
+import { DEFAULT_KILL_GRACE, DEFAULT_KILL_SIGNAL, type SpawnOptions } from '../options/spawn-options.ts';
+import { planEnvironment } from '../plan/environment.ts';
+import { hasTerminal } from '../plan/group.ts';
+import { type Plan, planProcess } from '../plan/plan.ts';
+import { IN_PIPE, NULL_WIRE, OUT_PIPE, type Wire } from '../plan/wires.ts';
+import { Ledger } from './ledger.ts';
+import { GUARDIAN, WITNESS } from './scripts.ts';
+
+/** A tree that the guardian will stop if this process ends first. */
+export interface Ward {
+  started(pid: number): void;
+  /** Its root's pid may be reused from now on. */
+  reaped(): void;
+  release(): void;
+}
+
+/** Matches no process. It keeps a line in use while its tree is known by the marker alone. */
+const NO_TARGET = String(2 ** 31 - 1);
+const PATH = '/usr/bin:/bin:/usr/local/bin';
+
+let ledger: Ledger | undefined;
+let guardian: Process | undefined;
+let impossible = process.platform === 'win32';
+
+/** Call this before the process starts, so that there is no moment at which it could be orphaned. */
+export function guard(plan: Plan, options: SpawnOptions, marker: string | undefined): Ward | undefined {
+  const book = ensureGuardian();
+  if (!book) return undefined;
+  const policy = [
+    (options.killSignal ?? DEFAULT_KILL_SIGNAL).slice('SIG'.length),
+    (Math.min(options.killGrace ?? DEFAULT_KILL_GRACE, 1e12) / 1000).toFixed(3),
+    Number(marker !== undefined),
+    Number(plan.group === 'inherit'),
+  ].join();
+  const line = book.reserve();
+  const record = (targets: string): void => attempt(() => book.write(line, `${policy} ${marker ?? '-'} ${targets}`));
+  let group = NO_TARGET;
+  record(NO_TARGET);
+  return {
+    started(pid) {
+      if (plan.group === 'new' && marker !== undefined) group = `-${pid}`;
+      record(`${pid} ${group}`);
+    },
+    reaped: () => record(group),
+    release: () => attempt(() => book.release(line)),
+  };
+}
+
+/** Starts the guardian unless it is running. Returns its ledger, or undefined where there can be no guardian. */
+export function ensureGuardian(): Ledger | undefined {
+  if (impossible) return undefined;
+  try {
+    ledger ??= new Ledger();
+    guardian ??= startGuardian(ledger);
+    return ledger;
+  } catch (error) {
+    const cause = error instanceof StartFailure ? error.cause : (error as NodeJS.ErrnoException);
+    // A shortage passes, and would most likely stop the command as well.
+    if (isShortage(cause)) throw new StartFailure(cause, 'create');
+    giveUp(cause);
+    return undefined;
+  }
+}
+
+function startGuardian(book: Ledger): Process {
+  const witness = hasTerminal() ? startShell(WITNESS, 'inherit', [IN_PIPE, OUT_PIPE, NULL_WIRE]) : undefined;
+  const reports = witness?.readers[1];
+  const input: Wire = reports ? { kind: 'link', from: reports } : NULL_WIRE;
+  const wires = [input, NULL_WIRE, NULL_WIRE, IN_PIPE, { kind: 'descriptor', source: book } as const];
+  try {
+    return startShell(GUARDIAN, 'new', wires, (failure) => {
+      guardian = undefined;
+      witness?.writers[0]?.close();
+      if (failure && !isShortage(failure.cause)) giveUp(failure.cause);
+      // Something killed it. Without a successor, the trees that are running now would go unguarded.
+      else if (!failure && !book.isEmpty) attempt(ensureGuardian);
+    });
+  } catch (error) {
+    witness?.writers[0]?.close();
+    throw error;
+  } finally {
+    reports?.close();
+  }
+}
+
+function startShell(
+  script: string,
+  processGroup: 'new' | 'inherit',
+  wires: readonly Wire[],
+  onEnd?: (failure: StartFailure | undefined) => void,
+): Process {
+  const env = { PATH: process.env.PATH ? `${PATH}:${process.env.PATH}` : PATH, BROOD_SCRIPT: script };
+  const options: SpawnOptions = { cwd: '/', processGroup, inheritEnv: false, env };
+  // The script goes by the environment, to keep process listings readable.
+  const name = script === GUARDIAN ? 'brood-guardian' : 'brood-witness';
+  const command = { text: ['/bin/sh', '-c', 'eval "$BROOD_SCRIPT"', name], needsPosixShell: false, secrets: [] };
+  const plan = planProcess({ command, options }, options, planEnvironment(options), wires);
+  const shell: Process = realEngine().start(plan, ({ failure }) => {
+    for (const lifeline of shell.writers) lifeline?.close();
+    onEnd?.(failure);
+  });
+  shell.keepAlive(false);
+  return shell;
+}
+
+function isShortage({ code }: NodeJS.ErrnoException): boolean {
+  return code === 'EMFILE' || code === 'ENFILE' || code === 'EAGAIN' || code === 'ENOMEM';
+}
+
+/** A full disk must not fail the command. */
+function attempt(action: () => unknown): void {
+  try {
+    action();
+  } catch (error) {
+    giveUp(error);
+  }
+}
+
+function giveUp(cause: unknown): void {
+  if (!impossible) {
+    warn(`Children may outlive this process: cleanup needs /bin/sh and a temporary file. ${reasonOf(cause)}`);
+  }
+  impossible = true;
+}

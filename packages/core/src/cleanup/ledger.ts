@@ -1,0 +1,47 @@
+import { fs, path } from '../builtins.ts';
+import { newMarker } from '../tree/marker.ts';
+
+const LINE_LENGTH = 96;
+
+/**
+ * A file with a line for each running tree, which the guardian reads once, after our death. Unlike messages down
+ * a pipe, writing it wakes nobody and cannot block. It has no name, so it vanishes with its last descriptor.
+ */
+export class Ledger {
+  readonly fd: number = openNameless();
+  readonly #freeLines: number[] = [];
+  #lines = 0;
+
+  get isEmpty(): boolean {
+    return this.#freeLines.length === this.#lines;
+  }
+
+  reserve(): number {
+    return this.#freeLines.pop() ?? this.#lines++;
+  }
+
+  /** Writing at a position leaves the file's offset, which the guardian shares, at the start. */
+  write(line: number, text: string): void {
+    fs.writeSync(this.fd, `${text.padEnd(LINE_LENGTH - 1)}\n`, line * LINE_LENGTH, 'latin1');
+  }
+
+  release(line: number): void {
+    this.#freeLines.push(line);
+    this.write(line, '');
+  }
+}
+
+function openNameless(): number {
+  let failure: unknown;
+  for (const folder of ['/dev/shm', process.env.TMPDIR || '/tmp', '/tmp', '/var/tmp']) {
+    try {
+      const file = path.join(folder, `brood-${newMarker()}`);
+      const fd = fs.openSync(file, 'wx+', 0o600);
+      fs.unlinkSync(file);
+      return fd;
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw failure;
+}

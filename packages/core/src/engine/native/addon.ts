@@ -1,0 +1,90 @@
+import { fs, path } from '../../builtins.ts';
+import { reasonOf, systemError } from '../../errors.ts';
+import type { StartStep } from '../engine.ts';
+
+/** The functions of native/addon.c. A negative result is an errno. Descriptors are those that it opened. */
+export interface Addon {
+  /** Returns `[pid, pidfd]`, or `[errno, index in STEPS]`. With `inPlace` it becomes the program. */
+  launch(inPlace: boolean, ...launch: LaunchArguments): [number, number];
+  /** `status` is the exit code, or the negated signal. Times are microseconds, and `maxRss` is KiB. */
+  reap(pidfd: number): [status: number, userTime: number, systemTime: number, maxRss: number] | number;
+  pipe(bothWays: boolean): [read: number, write: number] | number;
+  read(fd: number, into: Buffer): number;
+  /** How many bytes can be read now. */
+  waiting(fd: number): number;
+  duplicate(fd: number): number;
+  /** Leaves `fd` for the caller to close. */
+  release(fd: number): void;
+  /** Makes `fd` non-blocking, and calls back for as long as it is readable. */
+  watch(fd: number, onReadable: () => void): number;
+  pause(fd: number, paused: boolean): void;
+  keepAlive(fd: number, keep: boolean): void;
+  close(fd: number): void;
+  probe(): number;
+}
+
+/** The fields of `Launch` in native/launch.h. A list of strings is one string, with a NUL after each item. */
+export type LaunchArguments = [
+  paths: string,
+  argv: string,
+  env: string,
+  cwd: string,
+  root: string,
+  group: number,
+  umask: number,
+  uid: number,
+  gid: number,
+  sources: number[],
+  limits: number[],
+];
+
+export const STEPS: readonly StartStep[] = [
+  ...(['create', 'group', 'descriptors', 'chroot', 'cwd'] as const),
+  ...(['rlimits', 'gid', 'uid', 'exec'] as const),
+];
+export const SOURCE_CLOSED = -1;
+export const SOURCE_NULL = -2;
+
+/** As the addon returns them. */
+export const ERRNO = { ENOENT: -2, ENOEXEC: -8, EAGAIN: -11, ENFILE: -23, EMFILE: -24, ECONNRESET: -104 } as const;
+
+/** The addon, or the reason why it cannot be used. */
+export function loadAddon(): Addon | string {
+  if (process.platform !== 'linux') return `the native engine runs on Linux only, not on ${process.platform}`;
+  if (process.versions.bun || process.versions.deno) return 'the native engine needs Node, not Bun or Deno';
+  // The build puts this code beside the folder. A bundler moves it away, and may leave no import.meta.url.
+  const folder = path.join(ownFolder(), 'native');
+  const file = path.join(folder, `linux-${process.arch}.node`);
+  try {
+    if (!ownFolder() || !fs.existsSync(file)) return whyAbsent(folder);
+    const module = { exports: {} as Addon };
+    process.dlopen(module, file);
+    return whyUnfit(module.exports) ?? module.exports;
+  } catch (error) {
+    return `the addon did not load: ${reasonOf(error)}`;
+  }
+}
+
+function ownFolder(): string {
+  const { url } = import.meta;
+  return url?.startsWith('file:') ? path.dirname(process.getBuiltinModule('node:url').fileURLToPath(url)) : '';
+}
+
+function whyAbsent(folder: string): string {
+  const note = path.join(folder, 'not-built.txt');
+  if (fs.existsSync(note)) return `the addon was not built: ${fs.readFileSync(note, 'utf8')}`;
+  return `there is no addon for linux-${process.arch} beside this code, which may have been bundled`;
+}
+
+function whyUnfit(addon: Addon): string | undefined {
+  const errno = addon.probe();
+  if (errno === ERRNO.EMFILE || errno === ERRNO.ENFILE) return undefined;
+  if (errno < 0) {
+    return `the kernel refuses pidfd_open or close_range (Linux 5.9): ${reasonOf(systemError(errno, 'probe'))}`;
+  }
+  // Some emulators turn vfork into fork, and then a child cannot report that it failed. This one must fail.
+  const [outcome, pidfd] = addon.launch(false, '', '', '', '', '', -1, -1, -1, -1, [], []);
+  if (outcome === ERRNO.ENOENT || outcome === ERRNO.EAGAIN) return undefined;
+  if (outcome > 0) addon.close(pidfd);
+  return 'this system does not support vfork with a pidfd';
+}

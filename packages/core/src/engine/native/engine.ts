@@ -1,0 +1,148 @@
+import { reasonOf, systemError, warn } from '../../errors.ts';
+import { RESOURCES } from '../../options/resource-limits.ts';
+import { listEnvironment } from '../../plan/environment.ts';
+import type { Plan } from '../../plan/plan.ts';
+import { candidatePaths, findProgram } from '../../plan/program.ts';
+import type { Wire } from '../../plan/wires.ts';
+import { signalName } from '../../result.ts';
+import { sendSignal } from '../../tree/send-signal.ts';
+import { type Ending, type Engine, type Process, type Reader, StartFailure, type Writer } from '../engine.ts';
+import { type Addon, ERRNO, type LaunchArguments, SOURCE_CLOSED, SOURCE_NULL, STEPS } from './addon.ts';
+import { duplicate, NativeReader, openPipe, writerFor } from './pipes.ts';
+
+export function nativeEngine(addon: Addon): Engine {
+  return {
+    start: (plan, onEnd) => start(addon, plan, onEnd),
+    replace: (plan) => replace(addon, plan),
+    makePipe() {
+      const [read, fd] = openPipe(addon, false);
+      return { reader: new NativeReader(addon, read), fd, closeFd: () => addon.close(fd) };
+    },
+  };
+}
+
+function start(addon: Addon, plan: Plan, onEnd: (ending: Ending) => void): Process {
+  const readers: Reader[] = [];
+  const writers: Writer[] = [];
+  const transient: number[] = [];
+  const connect = (wire: Wire, target: number): number => {
+    if (wire.kind !== 'pipe') return sourceOf(wire);
+    const [read, write] = openPipe(addon, wire.direction === 'both');
+    const [ours, theirs] = wire.direction === 'in' ? [write, read] : [read, write];
+    transient.push(theirs);
+    if (wire.direction === 'in') writers[target] = writerFor(addon, ours);
+    else readers[target] = new NativeReader(addon, ours);
+    if (wire.direction === 'both') writers[target] = writerFor(addon, duplicate(addon, ours));
+    return theirs;
+  };
+  try {
+    const [pid, pidfd] = launch(addon, plan, sourcesOf(plan, connect));
+    return { pid, readers, writers, ...watchProcess(addon, pid, pidfd, onEnd) };
+  } catch (error) {
+    for (const end of [...readers, ...writers]) end?.close();
+    throw error;
+  } finally {
+    for (const fd of transient) addon.close(fd);
+    for (const wire of plan.wires) if (wire.kind === 'link') wire.from.close();
+  }
+}
+
+function launch(addon: Addon, plan: Plan, sources: number[]): [pid: number, pidfd: number] {
+  let outcome = addon.launch(false, ...launchArguments(plan, candidatePaths(plan), plan.argv, sources));
+  const script = outcome[0] === ERRNO.ENOEXEC && findProgram(plan);
+  // As execvp does, and so Node: an executable file with no `#!` line is a shell script.
+  if (script) {
+    const argv = ['/bin/sh', script, ...plan.argv.slice(1)];
+    outcome = addon.launch(false, ...launchArguments(plan, ['/bin/sh'], argv, sources));
+  }
+  if (outcome[0] < 0) throw failureOf(outcome);
+  return outcome;
+}
+
+function replace(addon: Addon, plan: Plan): void {
+  const sources = sourcesOf(plan, sourceOf);
+  // A failure here would be too late to report, so a child rehearses every step first, with no program to find.
+  const rehearsal = addon.launch(false, ...launchArguments(plan, [], plan.argv, sources));
+  if (STEPS[rehearsal[1]] !== 'exec') throw failureOf(rehearsal);
+  addon.launch(true, ...launchArguments(plan, candidatePaths(plan), plan.argv, sources));
+}
+
+function failureOf([errno, index]: [number, number]): StartFailure {
+  return new StartFailure(systemError(errno, 'spawn'), STEPS[index]);
+}
+
+function sourceOf(wire: Wire): number {
+  if (wire.kind === 'descriptor') return wire.source.fd;
+  if (wire.kind === 'link') return (wire.from as NativeReader).fd;
+  return wire.kind === 'null' ? SOURCE_NULL : SOURCE_CLOSED;
+}
+
+function sourcesOf({ wires }: Plan, connect: (wire: Wire, target: number) => number): number[] {
+  const sources = wires.map(connect);
+  return wires.map((wire, target) => sources[wire.kind === 'same' ? wire.as : target] as number);
+}
+
+function launchArguments(
+  plan: Plan,
+  paths: readonly string[],
+  argv: readonly string[],
+  sources: number[],
+): LaunchArguments {
+  const bound = (limit: number): number => (limit === Infinity ? -1 : limit);
+  const group = typeof plan.group === 'number' ? plan.group : plan.group === 'new' ? 0 : -1;
+  return [
+    pack(paths),
+    pack(argv),
+    pack(listEnvironment(plan.env)),
+    plan.cwd ?? '',
+    plan.chroot ?? '',
+    group,
+    plan.umask ?? -1,
+    plan.uid ?? -1,
+    plan.gid ?? -1,
+    sources,
+    plan.limits.flatMap(({ resource, soft, hard }) => [RESOURCES.indexOf(resource), bound(soft), bound(hard)]),
+  ];
+}
+
+function pack(items: readonly string[]): string {
+  return items.length === 0 ? '' : `${items.join('\0')}\0`;
+}
+
+function watchProcess(
+  addon: Addon,
+  pid: number,
+  pidfd: number,
+  onEnd: (ending: Ending) => void,
+): Pick<Process, 'signal' | 'keepAlive'> {
+  let reaped = false;
+  const errno = addon.watch(pidfd, () => {
+    const status = addon.reap(pidfd);
+    if (status === ERRNO.EAGAIN) return;
+    reaped = true;
+    addon.close(pidfd);
+    onEnd(endingOf(pid, status));
+  });
+  if (errno < 0) {
+    sendSignal(pid, 'SIGKILL');
+    addon.close(pidfd);
+    throw new StartFailure(systemError(errno, 'poll'), 'create');
+  }
+  return {
+    signal: (signal) => void (reaped || sendSignal(pid, signal)),
+    keepAlive: (keep) => void (reaped || addon.keepAlive(pidfd, keep)),
+  };
+}
+
+function endingOf(pid: number, reaped: ReturnType<Addon['reap']>): Ending {
+  if (typeof reaped === 'number') {
+    warn(`Other code took the exit status of process ${pid}: ${reasonOf(systemError(reaped, 'wait4'))}`);
+    return { exitCode: null, signal: null };
+  }
+  const [status, userTime, systemTime, maxRss] = reaped;
+  return {
+    exitCode: status >= 0 ? status : null,
+    signal: status >= 0 ? null : signalName(-status),
+    usage: { userTime: userTime / 1000, systemTime: systemTime / 1000, maxRss: maxRss * 1024 },
+  };
+}

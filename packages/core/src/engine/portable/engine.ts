@@ -1,0 +1,134 @@
+import type { ChildProcess, SpawnOptions, StdioOptions } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { fs, loadDependency } from '../../builtins.ts';
+import { isSystemError } from '../../errors.ts';
+import { buildEnvironment } from '../../plan/environment.ts';
+import type { Plan } from '../../plan/plan.ts';
+import { requireProgram } from '../../plan/program.ts';
+import type { Wire } from '../../plan/wires.ts';
+import { sendSignal } from '../../tree/send-signal.ts';
+import { type Ending, type Engine, type Process, type Reader, StartFailure, type Writer } from '../engine.ts';
+import { checkPortable, optionNeedingShell } from './limits.ts';
+import { joinReaders } from './join-readers.ts';
+import { SocketReader, socketWriter } from './pipes.ts';
+import { type Invocation, throughShell } from './shell-wrapper.ts';
+
+type Spawn = (program: string, args: readonly string[], options: SpawnOptions) => ChildProcess;
+type Execve = (program: string, argv: readonly string[], env: Record<string, string>) => void;
+
+const { platform } = process;
+
+export const portableEngine: Engine = {
+  check: (plan) => checkPortable(plan, platform),
+  start,
+  replace,
+};
+
+function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
+  const child = spawnChild(plan);
+  const { pid } = child;
+  child.on('error', (error) => {
+    if (pid === undefined) onEnd({ exitCode: null, signal: null, failure: new StartFailure(error) });
+  });
+  child.on('exit', (exitCode, signal) => {
+    for (const wire of plan.wires) if (wire.kind === 'link') void (wire.from as SocketReader).breakPipe();
+    onEnd({ exitCode, signal });
+  });
+  const signal = (name: NodeJS.Signals, target = pid): void => {
+    if (target !== undefined && child.exitCode === null && child.signalCode === null) sendSignal(target, name);
+  };
+  const breakPipe = (): void => {
+    if (platform !== 'win32') signal('SIGPIPE', plan.group === 'new' && pid ? -pid : pid);
+  };
+  return {
+    pid,
+    ...takePipes(child, plan.wires, breakPipe),
+    signal,
+    keepAlive: (keep) => (keep ? child.ref() : child.unref()),
+  };
+}
+
+function spawnChild(plan: Plan): ChildProcess {
+  const opened: number[] = [];
+  const stdioOf = (wire: Wire, fd: number): number | 'pipe' | 'ignore' | Socket => {
+    if (wire.kind === 'descriptor') return wire.source.fd;
+    if (wire.kind === 'link') return (wire.from as SocketReader).socket;
+    if (wire.kind === 'pipe') return 'pipe';
+    if (wire.kind === 'same') {
+      const other = plan.wires[wire.as] as Wire;
+      return other.kind === 'pipe' && platform !== 'win32' ? 'ignore' : stdioOf(other, fd);
+    }
+    // Above 2, Node's 'ignore' leaves the descriptor closed.
+    if (wire.kind === 'closed' || fd <= 2) return 'ignore';
+    opened.push(fs.openSync(process.getBuiltinModule('node:os').devNull, 'r+'));
+    return opened.at(-1) as number;
+  };
+  try {
+    const { program, argv, env, uid, gid } = invocationOf(plan);
+    return spawnFunction(plan)(program, argv.slice(1), {
+      argv0: argv[0] === program ? undefined : argv[0],
+      cwd: plan.cwd,
+      env,
+      uid,
+      gid,
+      stdio: plan.wires.map(stdioOf) as StdioOptions,
+      detached: plan.group === 'new',
+      windowsVerbatimArguments: plan.verbatim,
+    });
+  } catch (error) {
+    throw isSystemError(error) ? new StartFailure(error) : error;
+  } finally {
+    for (const fd of opened) fs.closeSync(fd);
+  }
+}
+
+function invocationOf(plan: Plan): Invocation {
+  const env = buildEnvironment(plan.env, platform);
+  if (optionNeedingShell(plan, platform)) return throughShell(plan, env, platform);
+  // libuv searches the child's PATH. Where the child has none, ours is searched; cross-spawn does that by itself,
+  // but reports a missing program as an exit code of 1.
+  const found = env.PATH === undefined || platform === 'win32' ? requireProgram(plan) : plan.program;
+  const program = platform === 'win32' ? plan.program : found;
+  return { program, argv: plan.argv, env, uid: plan.uid, gid: plan.gid };
+}
+
+/** On Windows, cross-spawn finds `.cmd` and `#!` scripts and quotes their arguments. */
+function spawnFunction({ verbatim }: Plan): Spawn {
+  if (platform !== 'win32' || verbatim) return process.getBuiltinModule('node:child_process').spawn;
+  return loadDependency<Spawn>('cross-spawn', import.meta.url, () => require('cross-spawn'));
+}
+
+function takePipes(
+  child: ChildProcess,
+  wires: readonly Wire[],
+  breakPipe: () => void,
+): Pick<Process, 'readers' | 'writers'> {
+  // At the child's exit Node throws away what is unread in the streams of this list, so they are taken out of it.
+  // There is no list if descriptors ran out.
+  const sockets = ((child.stdio ?? []) as unknown as (Socket | null)[]).splice(0);
+  const readers: Reader[] = [];
+  const writers: Writer[] = [];
+  wires.forEach((wire, fd) => {
+    const socket = sockets[fd];
+    if (!socket || wire.kind !== 'pipe') return;
+    if (child.pid === undefined) return void socket.destroy();
+    if (wire.direction !== 'in') readers[fd] = new SocketReader(socket, breakPipe);
+    if (wire.direction !== 'out') writers[fd] = socketWriter(socket, wire.direction === 'both');
+  });
+  wires.forEach((wire, fd) => {
+    const [socket, first] = [sockets[fd], wire.kind === 'same' && readers[wire.as]];
+    if (socket && first) readers[wire.as] = joinReaders(first, new SocketReader(socket, breakPipe));
+  });
+  return { readers, writers };
+}
+
+/** `process.execve`, from Node 22.15 on, can set nothing but the environment and the name. */
+function replace(plan: Plan): void {
+  const { execve } = process as { execve?: Execve };
+  const inherits = plan.wires.every((wire, fd) => wire.kind === 'descriptor' && wire.source.fd === fd && fd <= 2);
+  const changesProcess = plan.uid !== undefined || plan.gid !== undefined || plan.group !== 'inherit';
+  if (!execve || platform === 'win32' || !inherits || changesProcess || optionNeedingShell(plan, platform)) return;
+  const program = requireProgram(plan);
+  if (plan.cwd !== undefined) process.chdir(plan.cwd);
+  execve(program, plan.argv, buildEnvironment(plan.env, platform));
+}

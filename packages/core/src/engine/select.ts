@@ -1,0 +1,57 @@
+import { OptionError } from '../errors.ts';
+import { oneOf } from '../options/rules.ts';
+import type { Plan } from '../plan/plan.ts';
+import type { Engine } from './engine.ts';
+import { loadAddon } from './native/addon.ts';
+import { nativeEngine } from './native/engine.ts';
+import { portableEngine } from './portable/engine.ts';
+
+/** Which engine starts commands, and why. */
+export interface EngineInfo {
+  readonly name: 'native' | 'portable';
+  readonly reason: string;
+}
+
+/** Chooses the engine for one process, in place of the real one. */
+export type Interceptor = (plan: Plan, real: Engine) => Engine;
+
+// On the global object, so that a test's fakes reach every copy of this package.
+const INTERCEPTOR = Symbol.for('brood.interceptor');
+const shared = globalThis as { [INTERCEPTOR]?: Interceptor | undefined };
+
+let selected: (EngineInfo & { engine: Engine }) | undefined;
+
+/**
+ * Tells which engine is in use. The choice is made once, at the first command. `BROOD_ENGINE=native|portable`
+ * forces it, and forcing an engine that is absent is an OptionError.
+ */
+export function engineInfo(): EngineInfo {
+  selected ??= select(process.env.BROOD_ENGINE || undefined);
+  return { name: selected.name, reason: selected.reason };
+}
+
+export function realEngine(): Engine {
+  selected ??= select(process.env.BROOD_ENGINE || undefined);
+  return selected.engine;
+}
+
+export function engineFor(plan: Plan): Engine {
+  return shared[INTERCEPTOR]?.(plan, realEngine()) ?? realEngine();
+}
+
+/** Puts `interceptor` in front of the real engine, or with undefined removes it. */
+export function intercept(interceptor: Interceptor | undefined): void {
+  shared[INTERCEPTOR] = interceptor;
+}
+
+function select(forced: string | undefined): EngineInfo & { engine: Engine } {
+  if (forced) oneOf(['native', 'portable'])(forced, 'BROOD_ENGINE');
+  if (forced === 'portable') return { name: forced, reason: 'BROOD_ENGINE=portable', engine: portableEngine };
+  const addon = loadAddon();
+  if (typeof addon !== 'string') {
+    const reason = forced ? 'BROOD_ENGINE=native' : 'it is the default on Linux';
+    return { name: 'native', reason, engine: nativeEngine(addon) };
+  }
+  if (forced) throw new OptionError(`BROOD_ENGINE=native, but ${addon}`);
+  return { name: 'portable', reason: addon, engine: portableEngine };
+}

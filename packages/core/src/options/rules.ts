@@ -1,0 +1,117 @@
+import { fs, util } from '../builtins.ts';
+import { OptionError } from '../errors.ts';
+import { nearest } from './nearest.ts';
+import { escapeControl } from './quote.ts';
+
+/** Throws an OptionError, which begins with `name`, unless the value is acceptable. */
+export type Rule = (value: unknown, name: string) => void;
+
+/** One rule for each option, so that none can be accepted unchecked. */
+export type Rules<Options> = { readonly [Key in keyof Options]-?: Rule };
+
+/** Makes a misspelt option a type error even where the options' own type is inferred. */
+export type Exactly<Given, Known> = Given & { readonly [Key in Exclude<keyof Given, keyof Known>]: never };
+
+/** Checks an options object, or with `owner` the object that is the value of that option. Undefined means absent. */
+export function checkOptions(options: unknown, rules: Readonly<Record<string, Rule>>, owner?: string): void {
+  if (!isRecord(options)) {
+    const hint = Array.isArray(options) && !owner ? ". Arguments belong in the command: ['ls', '-l']" : '';
+    refuse(owner ?? 'The options', 'an object', options, hint);
+  }
+  for (const key in options) {
+    if (!Object.hasOwn(rules, key)) {
+      const problem = owner ? `${owner} has an unknown key` : 'Unknown option';
+      throw new OptionError(`${problem} ${describe(key)}${suggest(key, Object.keys(rules))}`);
+    }
+    if (options[key] !== undefined) rules[key]?.(options[key], owner ? `${owner}.${key}` : `Option ${key}`);
+  }
+}
+
+export function refuse(name: string, expected: string, value: unknown, hint = ''): never {
+  throw new OptionError(`${name} must be ${expected}, not ${describe(value)}${hint}`);
+}
+
+/** `. Did you mean …?`, or nothing if no candidate is close. */
+export function suggest(given: unknown, candidates: readonly string[]): string {
+  const match = typeof given === 'string' ? nearest(given, candidates) : undefined;
+  return match === undefined ? '' : `. Did you mean '${match}'?`;
+}
+
+export function describe(value: unknown): string {
+  const limits = { depth: 0, maxStringLength: 80, maxArrayLength: 5, breakLength: Infinity };
+  const isInstance = isRecord(value) && value.constructor !== Object && value.constructor !== undefined;
+  return escapeControl(util.inspect(value, isInstance ? { ...limits, depth: -1 } : limits));
+}
+
+/** An object whose properties are its content, unlike an array, a Map or a promise. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/** A rule from a test and the words for what passes it. */
+export function rule(expected: string, test: (value: unknown) => boolean): Rule {
+  return (value, name) => test(value) || refuse(name, expected, value);
+}
+
+/** The text is left out of these messages, since it may be a secret. */
+export function checkText(text: string, name: string): void {
+  if (text.includes('\0')) throw new OptionError(`${name} contains a NUL byte, which no program can be given`);
+  if (!text.isWellFormed()) throw new OptionError(`${name} contains half of a surrogate pair, which is not text`);
+}
+
+export const aBoolean: Rule = rule('true or false', (value) => typeof value === 'boolean');
+
+export const aFunction: Rule = rule('a function', (value) => typeof value === 'function');
+
+export const aDuration: Rule = rule(
+  'a number of milliseconds, 0 or more',
+  (value) => typeof value === 'number' && value >= 0,
+);
+
+export const aText: Rule = (value, name) => {
+  if (typeof value !== 'string' || value === '') refuse(name, 'a string that is not empty', value);
+  checkText(value, name);
+};
+
+export const aPath: Rule = (value, name) => {
+  if (value instanceof URL && value.protocol !== 'file:') refuse(name, 'a path or a file: URL', value.href);
+  aText(value instanceof URL ? toPath(value) : value, name);
+};
+
+export function toPath(location: string | URL): string {
+  return typeof location === 'string' ? location : process.getBuiltinModule('node:url').fileURLToPath(location);
+}
+
+export function anInteger(least: number, most = Number.MAX_SAFE_INTEGER): Rule {
+  const range = most === Number.MAX_SAFE_INTEGER ? `, ${least} or more` : ` from ${least} to ${most}`;
+  return rule(
+    `a whole number${range}`,
+    (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+  );
+}
+
+/** A count that may be Infinity. */
+export const aLimit: Rule = (value, name) => value === Infinity || anInteger(0)(value, name);
+
+export function oneOf(choices: readonly string[], others = ''): Rule {
+  return (value, name) => {
+    if (choices.includes(value as string)) return;
+    const listed = choices.map((choice) => `'${choice}'`).join(', ');
+    refuse(name, `one of ${listed}${others}`, value, suggest(value, choices));
+  };
+}
+
+export const aSignal: Rule = (value, name) => {
+  const { signals } = process.getBuiltinModule('node:os').constants;
+  if (typeof value === 'string' && Object.hasOwn(signals, value)) return;
+  refuse(name, "a signal's name, such as 'SIGTERM'", value, suggest(value, Object.keys(signals)));
+};
+
+export const anOpenDescriptor: Rule = (value, name) => {
+  anInteger(0, 2 ** 31 - 1)(value, name);
+  try {
+    fs.fstatSync(value as number);
+  } catch (cause) {
+    throw new OptionError(`${name} is descriptor ${value}, which is not open`, { cause });
+  }
+};

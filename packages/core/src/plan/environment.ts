@@ -1,0 +1,55 @@
+import { checkWord } from '../options/command.ts';
+import { reveal } from '../options/secret.ts';
+import type { SpawnOptions } from '../options/spawn-options.ts';
+import { MARKER_VARIABLE } from '../tree/marker.ts';
+
+/** A child's environment, as changes to ours or to an empty one. Undefined removes a variable. */
+export interface Environment {
+  readonly inherit: boolean;
+  readonly changes: ReadonlyMap<string, string | undefined>;
+}
+
+export function planEnvironment({ env, inheritEnv = true }: SpawnOptions, marker?: string): Environment {
+  const changes = new Map<string, string | undefined>();
+  if (env) {
+    for (const [name, value] of Object.entries(env)) {
+      changes.set(name, value === null || value === undefined ? undefined : checkWord(value, name));
+    }
+  }
+  const environment = { inherit: inheritEnv, changes };
+  const isRemoved = changes.has(MARKER_VARIABLE) && changes.get(MARKER_VARIABLE) === undefined;
+  // Markers nest: the child stays in every tree that this process is in.
+  if (marker && inheritEnv && !isRemoved) {
+    changes.set(MARKER_VARIABLE, (variableOf(environment, MARKER_VARIABLE) ?? '') + marker);
+  }
+  return environment;
+}
+
+export function secretsOfEnvironment({ env }: SpawnOptions): string[] {
+  return env ? Object.values(env).flatMap((value) => reveal(value)?.secrets ?? []) : [];
+}
+
+export function variableOf({ inherit, changes }: Environment, name: string): string | undefined {
+  return changes.has(name) || !inherit ? changes.get(name) : process.env[name];
+}
+
+/** The whole environment. On Windows, names that differ only in case are one variable. */
+export function buildEnvironment({ inherit, changes }: Environment, platform: string): Record<string, string> {
+  const built: Record<string, string> = Object.assign(Object.create(null), inherit ? process.env : undefined);
+  for (const [name, value] of changes) {
+    const isSame = (other: string): boolean => other.toUpperCase() === name.toUpperCase();
+    for (const twin of platform === 'win32' ? Object.keys(built).filter(isSame) : []) delete built[twin];
+    if (value === undefined) delete built[name];
+    else built[name] = value;
+  }
+  return built;
+}
+
+/** The whole environment, as `NAME=value` items. */
+export function listEnvironment({ inherit, changes }: Environment): string[] {
+  const list: string[] = [];
+  const { env } = process;
+  for (const name of inherit ? Object.keys(env) : []) if (!changes.has(name)) list.push(`${name}=${env[name]}`);
+  for (const [name, value] of changes) if (value !== undefined) list.push(`${name}=${value}`);
+  return list;
+}

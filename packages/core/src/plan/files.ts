@@ -1,0 +1,94 @@
+import type { Stats } from 'node:fs';
+import { fs } from '../builtins.ts';
+import { StartFailure } from '../engine/engine.ts';
+import { OptionError, reasonOf } from '../errors.ts';
+import { showWord } from '../options/quote.ts';
+import { toPath } from '../options/rules.ts';
+import type { FileTarget } from '../options/targets.ts';
+import { inspect } from './program.ts';
+
+/** For a declared file, `fd` is set when the files are opened. */
+export interface Descriptor {
+  readonly fd: number;
+}
+
+interface Declared {
+  readonly path: string;
+  readonly use: 'read' | 'write' | 'append';
+  readonly mode: number | undefined;
+  fd: number;
+  stats?: Stats;
+}
+
+/**
+ * The files of one command or pipe. They open together, so that none is emptied unless all can be opened, and a
+ * file named twice is opened once, so that its writers do not overwrite each other.
+ */
+export class Files {
+  readonly #declared: Declared[] = [];
+  readonly #opened: number[] = [];
+
+  declare({ file, append, mode }: FileTarget, forReading = false): Descriptor {
+    const use = forReading ? 'read' : append ? 'append' : 'write';
+    const declared: Declared = { path: toPath(file), use, mode, fd: -1 };
+    this.#declared.push(declared);
+    return declared;
+  }
+
+  /** Throws a StartFailure, or an OptionError for uses that would destroy data. The caller closes in any case. */
+  open(): void {
+    if (this.#declared.length === 0) return;
+    for (const file of this.#declared) file.stats = inspect(file.path) as Stats;
+    for (const file of this.#declared) this.#checkUses(file);
+    // Inputs first: a missing one should not leave new, empty outputs behind.
+    const inOrder = this.#declared.toSorted((a, b) => Number(b.use === 'read') - Number(a.use === 'read'));
+    for (const file of inOrder) attempt(file, () => this.#open(file));
+    for (const file of inOrder) {
+      if (file.use === 'write' && file.stats?.isFile()) attempt(file, () => fs.ftruncateSync(file.fd));
+    }
+  }
+
+  close(): void {
+    for (const fd of this.#opened.splice(0)) fs.closeSync(fd);
+  }
+
+  #checkUses(file: Declared): void {
+    const clash = this.#declared.find((other) => isSameFile(file, other) && other.use !== file.use);
+    if (clash) {
+      const uses = [file.use, clash.use].includes('read') ? 'input and output' : 'emptied and appended to';
+      throw new OptionError(`The file ${showWord(file.path)} cannot be both ${uses}`);
+    }
+    if (file.use === 'read' && file.stats?.isFIFO() && !/^\/(?:dev|proc)\//.test(file.path)) {
+      throw new OptionError(
+        `Option stdin is the named pipe ${showWord(file.path)}, and waiting for its writer would block this ` +
+          'process. Open it with fs.promises.open and pass the descriptor',
+      );
+    }
+  }
+
+  #open(file: Declared): void {
+    const { O_RDONLY, O_WRONLY, O_CREAT, O_APPEND, O_NONBLOCK } = fs.constants;
+    const flags = file.use === 'read' ? O_RDONLY : O_WRONLY | O_CREAT | (file.use === 'append' ? O_APPEND : 0);
+    // Opening a pipe blocks until its other end is open. A non-blocking try fails instead.
+    if (file.stats?.isFIFO()) this.#opened.push(fs.openSync(file.path, flags | O_NONBLOCK));
+    file.fd = fs.openSync(file.path, flags, file.mode);
+    this.#opened.push(file.fd);
+    file.stats = fs.fstatSync(file.fd);
+    const twin = this.#declared.find((other) => other !== file && other.fd >= 0 && isSameFile(file, other));
+    if (twin) file.fd = twin.fd;
+  }
+}
+
+function isSameFile({ stats: a }: Declared, { stats: b }: Declared): boolean {
+  return a?.isFile() === true && a.dev === b?.dev && a.ino === b.ino;
+}
+
+function attempt(file: Declared, action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    const cause = error as NodeJS.ErrnoException;
+    const why = cause.code === 'ENXIO' && file.stats?.isFIFO() ? 'nothing reads this named pipe' : reasonOf(cause);
+    throw new StartFailure(cause, 'descriptors', `the file ${showWord(file.path)} cannot be opened: ${why}`);
+  }
+}

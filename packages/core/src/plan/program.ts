@@ -1,0 +1,95 @@
+import { fs, path } from '../builtins.ts';
+import { StartFailure } from '../engine/engine.ts';
+import { systemError } from '../errors.ts';
+import { buildEnvironment, variableOf } from './environment.ts';
+import type { Plan } from './plan.ts';
+
+const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
+
+/** Where the program may be, as the child sees it. The child's PATH is searched, or ours if it has none. */
+export function candidatePaths({ program, env }: Plan): string[] {
+  if (process.platform === 'win32') return windowsCandidates(program, buildEnvironment(env, 'win32'), process.env);
+  if (program.includes('/')) return [program];
+  return searchPath(program, variableOf(env, 'PATH') ?? process.env.PATH ?? DEFAULT_PATH);
+}
+
+function searchPath(name: string, folders: string): string[] {
+  return folders.split(':').map((folder) => `${folder || '.'}/${name}`);
+}
+
+/** Windows tries the working directory first, and each place with every extension in PATHEXT. */
+export function windowsCandidates(program: string, ...environments: readonly NodeJS.ProcessEnv[]): string[] {
+  const variables = environments.flatMap((env) => Object.entries(env));
+  const listIn = (wanted: string): string[] | undefined =>
+    variables.find(([name]) => name.toUpperCase() === wanted)?.[1]?.split(';');
+  const folders = /[\\/]/.test(program) ? [] : (listIn('PATH') ?? []);
+  const places = [program, ...folders.map((folder) => path.win32.join(folder.replaceAll('"', ''), program))];
+  const extensions = ['', ...(listIn('PATHEXT') ?? ['.COM', '.EXE', '.BAT', '.CMD'])];
+  return places.flatMap((place) => extensions.map((extension) => place + extension));
+}
+
+/** A path of the child's, as this process can reach it. */
+export function seenFromHere({ chroot, cwd }: Plan, childPath: string): string {
+  if (chroot === undefined) return path.resolve(cwd ?? '', childPath);
+  return path.join(chroot, path.resolve('/', cwd ?? '', childPath));
+}
+
+/** The first candidate that can be run. Engines do not need this to start a program, only to explain or wrap one. */
+export function findProgram(plan: Plan): string | undefined {
+  return candidatePaths(plan).find((candidate) => {
+    const file = seenFromHere(plan, candidate);
+    // A link in another root points to a place in that root, and cannot be followed from here.
+    return isRunnable(file) || (plan.chroot !== undefined && inspect(file, fs.lstatSync)?.isSymbolicLink());
+  });
+}
+
+export function findOnPath(name: string, folders = process.env.PATH ?? DEFAULT_PATH): string | undefined {
+  return searchPath(name, folders).find(isRunnable);
+}
+
+/** The program's path. Throws the StartFailure that trying to run it would give, as far as that can be foreseen. */
+export function requireProgram(plan: Plan): string {
+  const found = findProgram(plan);
+  const interpreter = found && process.platform !== 'win32' ? interpreterOf(seenFromHere(plan, found)) : undefined;
+  const lacksInterpreter = interpreter && !inspect(seenFromHere(plan, interpreter), fs.lstatSync);
+  if (found && !lacksInterpreter && inspect(seenFromHere(plan, '.'))?.isDirectory()) return found;
+  const isDenied = !found && candidatePaths(plan).some((candidate) => inspect(seenFromHere(plan, candidate)));
+  const { EACCES, ENOENT } = process.getBuiltinModule('node:os').constants.errno;
+  throw new StartFailure(systemError(-(isDenied ? EACCES : ENOENT), 'spawn'));
+}
+
+/** The program named by the file's `#!` line. */
+export function interpreterOf(file: string): string | undefined {
+  const start = Buffer.alloc(256);
+  let fd: number | undefined;
+  try {
+    fd = fs.openSync(file, 'r');
+    return /^#![ \t]*([^ \t\n\0]+)/.exec(start.toString('utf8', 0, fs.readSync(fd, start)))?.[1];
+  } catch {
+    return undefined;
+  } finally {
+    if (fd !== undefined) fs.closeSync(fd);
+  }
+}
+
+/** The file's status, or undefined if it cannot be reached. */
+export function inspect(file: string, stat = fs.statSync): import('node:fs').Stats | undefined {
+  try {
+    return stat(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export function mayExecute(file: string): boolean {
+  try {
+    fs.accessSync(file, fs.constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function isRunnable(file: string): boolean {
+  return inspect(file)?.isFile() === true && mayExecute(file);
+}

@@ -1,0 +1,61 @@
+import { type Child, ChildHandle, type Verdict } from './child.ts';
+import { blame, type CallSite, callSite, OptionError } from './errors.ts';
+import { type Command, checkCommand } from './options/command.ts';
+import { checkOptions, type Exactly } from './options/rules.ts';
+import { SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
+import { Files } from './plan/files.ts';
+import type { Result } from './result.ts';
+import { Execution } from './supervise/execution.ts';
+import { type Job, type PlannedStage, planJob } from './supervise/job.ts';
+import type { Outcome } from './supervise/outcome.ts';
+import { streamsOf } from './supervise/streams.ts';
+
+/** Starts a command and returns at once. Bad input throws an OptionError; a failure to start surfaces from `wait()`. */
+export function spawn<const Options extends SpawnOptions = Record<never, never>>(
+  command: Command,
+  options?: Exactly<Options, SpawnOptions>,
+): Child<Options> {
+  const site = callSite(spawn);
+  return startJob(prepareJob(command, options, site), site) as Child<Options>;
+}
+
+/** Runs a command, and resolves however it ended. Rejects with a SpawnError if it could not start. */
+export async function spawnAndWait(command: Command, options?: SpawnOptions): Promise<Result> {
+  const site = callSite(spawnAndWait);
+  const job = prepareJob(command, options, site);
+  refusePipes(job, 'spawnAndWait() gives no stream to use. Call spawn(), or pass a MonitoredPipe');
+  return startJob(job, site).wait();
+}
+
+export function prepareJob(command: Command, options: SpawnOptions = {}, site: CallSite): Job {
+  try {
+    const checked = checkCommand(command);
+    checkOptions(options, SPAWN_RULES);
+    return planJob([checked], options, new Files());
+  } catch (error) {
+    throw error instanceof OptionError ? blame(error, site) : error;
+  }
+}
+
+/** A pipe that nobody can read or write would make the child wait for ever. */
+export function refusePipes({ options }: Job, why: string): void {
+  const { stdin, stdout, stderr, fds } = options;
+  const targets = Object.entries({ stdin, stdout, stderr, ...fds });
+  const [name] = targets.find(([, target]) => target === 'pipe') ?? [];
+  if (name) throw new OptionError(`Option ${name.replace(/^\d+$/, 'fds[$&]')} is 'pipe', but ${why}`);
+}
+
+export function startJob(job: Job, site: CallSite): Child {
+  const { plan, shown } = job.stages[0] as PlannedStage;
+  const execution = new Execution(job, { child: () => child });
+  const verdict = execution.outcome.then((outcome) => judge(outcome, site));
+  const streams = streamsOf(plan.wires, execution.processes[0]);
+  const child = new ChildHandle(execution, verdict, { command: shown, name: job.options.name }, streams);
+  return child as Child;
+}
+
+function judge({ results, cause }: Outcome, site: CallSite): Verdict<Result> {
+  const result = results[0] as Result;
+  if (cause?.kind === 'spawn') return { result, thrown: { error: blame(cause.error, site) } };
+  return cause?.kind === 'error' ? { result, thrown: cause } : { result };
+}

@@ -1,0 +1,212 @@
+import { now } from '../clock.ts';
+import { type Process, StartFailure } from '../engine/engine.ts';
+import { OptionError, warn } from '../errors.ts';
+import { aSignal } from '../options/rules.ts';
+import { DEFAULT_KILL_GRACE, DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
+import { hasTerminal } from '../plan/group.ts';
+import { stopTree } from '../tree/stop-tree.ts';
+import type { Tree } from '../tree/tree.ts';
+import { treeOf } from '../tree/tree-of.ts';
+import { onAbort } from './abort.ts';
+import type { Job } from './job.ts';
+import { type Cause, type Outcome, resultOf, spawnCause } from './outcome.ts';
+import { Stage } from './stage.ts';
+import { armTimeout } from './timeout.ts';
+
+/** How the layer above takes part. */
+export interface Hooks {
+  /** What a timeout step's function is given. */
+  child(): unknown;
+  /** Every stage has ended, and its output has been read. Timeouts and aborts apply until this resolves. */
+  drain?(): Promise<unknown> | undefined;
+  /** The tree was stopped and is gone, so draining should wait no longer. */
+  cutShort?(): void;
+}
+
+/**
+ * A running job: the one place where commands are started, waited for and stopped. The constructor throws only an
+ * OptionError, before anything has started. Every later failure is the `cause` of the outcome.
+ */
+export class Execution {
+  /** Never rejects. */
+  readonly outcome: Promise<Outcome>;
+  readonly #job: Job;
+  readonly #hooks: Hooks;
+  readonly #stages: Stage[] = [];
+  readonly #startedAt = now();
+  readonly #cancels: (() => void)[] = [];
+  #onAllEnded: (() => void) | undefined;
+  #tree: Tree | undefined;
+  #cause: Cause | undefined;
+  /** The latest timeout step, which counts as the cause if it goes on to signal the tree. */
+  #step: Cause | undefined;
+  #stopping: Promise<void> | undefined;
+  #settled = false;
+
+  constructor(job: Job, hooks: Hooks) {
+    this.#job = job;
+    this.#hooks = hooks;
+    const { signal } = job.options;
+    if (signal?.aborted) this.#cause = { kind: 'abort', reason: signal.reason };
+    else this.#start();
+    this.outcome = this.#supervise();
+    this.#connectReceivers();
+    if (!this.#cause) this.#arm();
+    if (job.options.cleanup === false) this.keepAlive(false);
+  }
+
+  /** Those that started, in the order of the stages. */
+  get processes(): Process[] {
+    return this.#stages.map((stage) => stage.process);
+  }
+
+  get running(): boolean {
+    return this.#stages.some((stage) => !stage.ending && stage.process.pid !== undefined);
+  }
+
+  kill(signal: NodeJS.Signals = this.#killSignal): void {
+    aSignal(signal, 'The signal');
+    if (this.#settled) return;
+    this.#cause ??= this.#step;
+    void this.#treeNow().signal(signal);
+  }
+
+  /** Asks the tree to end, and forces it after the grace period. With a null signal it is not asked. */
+  stop(cause: Cause, signal: NodeJS.Signals | null = this.#killSignal): void {
+    if (this.#settled) return;
+    this.#cause ??= this.#step ?? cause;
+    this.keepAlive(true);
+    this.#stopping ??= this.#stopTree(signal ?? undefined, this.#gotCtrlC(cause));
+  }
+
+  keepAlive(keep: boolean): void {
+    for (const { process } of this.#stages) process.keepAlive(keep);
+  }
+
+  get #killSignal(): NodeJS.Signals {
+    return this.#job.options.killSignal ?? DEFAULT_KILL_SIGNAL;
+  }
+
+  #start(): void {
+    try {
+      this.#job.files.open();
+      for (const planned of this.#job.stages) {
+        const input = this.#stages.at(-1)?.process.readers[1];
+        const stage = new Stage(planned, this.#job, input, (ended) => this.#onStageEnd(ended));
+        this.#stages.push(stage);
+        // The engine is about to report why it did not start.
+        if (stage.process.pid === undefined) return;
+      }
+    } catch (error) {
+      if (error instanceof OptionError && this.#stages.length === 0) throw error;
+      this.#failToStart(error, this.#stages.length);
+    }
+  }
+
+  #failToStart(error: unknown, index: number): void {
+    this.stop(error instanceof StartFailure ? spawnCause(error, this.#job, index) : { kind: 'error', error });
+  }
+
+  #connectReceivers(): void {
+    this.#stages.forEach(({ process }, index) => {
+      this.#job.stages[index]?.plan.wires.forEach((wire, fd) => {
+        const reader = process.readers[fd];
+        if (reader && wire.kind === 'pipe') wire.receiver?.receive(reader, this.outcome);
+      });
+    });
+  }
+
+  #arm(): void {
+    const { timeout, signal } = this.#job.options;
+    if (signal) this.#cancels.push(onAbort(signal, () => this.stop({ kind: 'abort', reason: signal.reason })));
+    if (timeout === undefined) return;
+    let reached: Cause = { kind: 'stop' };
+    const cancel = armTimeout(timeout, {
+      reach: (after) => (reached = { kind: 'timeout', after }),
+      signal: (name) => this.#asStep(reached, () => this.kill(name)),
+      call: (action) => this.#asStep(reached, () => action(this.#hooks.child() as never)),
+      expire: (name) => this.stop(reached, name),
+      fail: (error) => {
+        // The caller's own error is never dropped, even though the timeout came first.
+        if (this.#cause?.kind === 'timeout') this.#cause = undefined;
+        this.stop({ kind: 'error', error }, 'SIGKILL');
+        this.kill('SIGKILL');
+      },
+    });
+    this.#cancels.push(cancel);
+  }
+
+  async #asStep(step: Cause, action: () => unknown): Promise<void> {
+    this.#step = step;
+    try {
+      await action();
+    } finally {
+      this.#step = undefined;
+    }
+  }
+
+  #onStageEnd(stage: Stage): void {
+    if (stage.ending?.failure) this.#failToStart(stage.ending.failure, this.#stages.indexOf(stage));
+    if (this.#stages.every((each) => each.ending)) this.#onAllEnded?.();
+    else stage.ward?.reaped();
+  }
+
+  async #supervise(): Promise<Outcome> {
+    await (this.#stages.length > 0 && new Promise<void>((resolve) => (this.#onAllEnded = resolve)));
+    if (this.#cause) await this.#finishStopping(this.#cause);
+    for (const { process } of this.#stages) for (const reader of process.readers) await reader?.flush();
+    const draining = this.#hooks.drain?.();
+    if (draining) {
+      for (const stage of this.#stages) stage.ward?.reaped();
+      await draining;
+    }
+    if (this.#cause) await this.#finishStopping(this.#cause);
+    return this.#settle();
+  }
+
+  /** After a timeout step's signal, the rest of the tree is yet to be stopped. */
+  #finishStopping(cause: Cause): Promise<void> | undefined {
+    this.stop(cause);
+    return this.#stopping;
+  }
+
+  async #stopTree(signal: NodeJS.Signals | undefined, patient: boolean): Promise<void> {
+    const grace = this.#job.options.killGrace ?? DEFAULT_KILL_GRACE;
+    const survivors = await stopTree(this.#treeNow(), { signal, grace, patient });
+    if (survivors.length > 0) {
+      warn(`Gave up on what SIGKILL could not end: process ${survivors.join(', ')}`);
+      this.keepAlive(false);
+      this.#onAllEnded?.();
+    }
+    this.#hooks.cutShort?.();
+  }
+
+  /** An abort says that it comes from Ctrl-C by a reason with `signal: 'SIGINT'`. Our own group got that too. */
+  #gotCtrlC(cause: Cause): boolean {
+    const isInterrupt = cause.kind === 'abort' && (cause.reason as { signal?: unknown } | null)?.signal === 'SIGINT';
+    const inOurGroup = this.#job.stages.every(({ plan, engine }) => plan.group === 'inherit' && !engine.virtual);
+    return isInterrupt && inOurGroup && hasTerminal();
+  }
+
+  #treeNow(): Tree {
+    this.#tree ??= treeOf(this.#stages.filter((stage) => stage.pid > 0), this.#job.marker);
+    return this.#tree;
+  }
+
+  #settle(): Outcome {
+    this.#settled = true;
+    for (const cancel of this.#cancels) cancel();
+    this.#stages.forEach(({ ward, process, ending }, index) => {
+      ward?.release();
+      if (!ending) for (const writer of process.writers) writer?.close();
+      if (index < this.#job.stages.length - 1) process.readers[1]?.close();
+    });
+    this.#job.files.close();
+    const results = this.#job.stages.map((planned, index) => {
+      const { process, ending, endedAt = now() } = this.#stages[index] ?? {};
+      const run = { pid: process?.pid, ending, elapsed: endedAt - this.#startedAt };
+      return resultOf(this.#job, planned, run, this.#cause);
+    });
+    return { results, cause: this.#cause };
+  }
+}

@@ -1,0 +1,91 @@
+import type { StartFailure } from '../engine/engine.ts';
+import { reasonOf } from '../errors.ts';
+import { showWord } from '../options/quote.ts';
+import { mask } from '../options/secret.ts';
+import type { Plan } from '../plan/plan.ts';
+import { candidatePaths, inspect, interpreterOf, mayExecute, seenFromHere } from '../plan/program.ts';
+
+export interface Explanation {
+  readonly reason: string;
+  /** What a shell would exit with. */
+  readonly code: 126 | 127;
+}
+
+type Show = (text: string) => string;
+
+const SHORTAGES: Record<string, string> = {
+  EMFILE: 'this process has too many open files',
+  ENFILE: 'the system has too many open files',
+  EAGAIN: 'there are too many processes',
+  ENOMEM: 'there is not enough memory',
+  E2BIG: 'its arguments and environment are too long',
+};
+
+/**
+ * Finds the true cause of a failure to start. The system's word is not enough: ENOENT may mean the program,
+ * its interpreter or the working directory.
+ */
+export function explain(failure: StartFailure, plan: Plan, secrets: readonly string[]): Explanation {
+  const show: Show = (text) => showWord(mask(text, secrets));
+  const code = String(failure.cause.code);
+  const known =
+    failure.reason ??
+    (SHORTAGES[code] && `${SHORTAGES[code]} (${code})`) ??
+    folderProblem(plan, show) ??
+    stepProblem(failure, plan, show);
+  return known === undefined ? programProblem(failure, plan, show) : { reason: known, code: 126 };
+}
+
+function folderProblem(plan: Plan, show: Show): string | undefined {
+  const problem = (label: string, given: string, folder: string): string | undefined => {
+    const stats = inspect(folder);
+    if (stats?.isDirectory() && mayExecute(folder)) return undefined;
+    const fault = !stats ? 'does not exist' : stats.isDirectory() ? 'may not be entered' : 'is not a directory';
+    return `${label} ${show(given)} ${fault}`;
+  };
+  return (
+    (plan.chroot && problem('the new root', plan.chroot, plan.chroot)) ??
+    (plan.cwd && problem('the working directory', plan.cwd, seenFromHere(plan, '.')))
+  );
+}
+
+function stepProblem({ step, cause }: StartFailure, plan: Plan, show: Show): string | undefined {
+  const identity = (['uid', 'gid'] as const).filter((id) => plan[id] !== undefined).map((id) => `${id} ${plan[id]}`);
+  const changeIdentity = `change to ${identity.join(' and ')}`;
+  const actions = {
+    create: 'be given a process',
+    group: `join process group ${plan.group}`,
+    descriptors: 'be given its descriptors',
+    chroot: `change its root to ${show(plan.chroot ?? '')}`,
+    cwd: `enter the working directory ${show(plan.cwd ?? '')}`,
+    rlimits: 'be given those rlimits',
+    gid: changeIdentity,
+    uid: changeIdentity,
+    exec: undefined,
+  };
+  const action = actions[step ?? (cause.code === 'EPERM' && identity.length > 0 ? 'uid' : 'exec')];
+  return action && `it cannot ${action}: ${reasonOf(cause)}`;
+}
+
+function programProblem({ cause }: StartFailure, plan: Plan, show: Show): Explanation {
+  const isDenied = cause.code === 'EACCES';
+  if (!isDenied && cause.code !== 'ENOENT' && cause.code !== 'ENOTDIR') {
+    return { reason: `${show(plan.program)} cannot be run: ${reasonOf(cause)}`, code: 126 };
+  }
+  const found = candidatePaths(plan).find((candidate) => inspect(seenFromHere(plan, candidate)));
+  if (found === undefined) {
+    const hint = /\s/.test(plan.program) ? '. Give each argument as an item of its own' : '';
+    const fault = plan.program.includes('/') ? 'does not exist' : 'was not found in PATH';
+    return { reason: `the program ${show(plan.program)} ${fault}${hint}`, code: 127 };
+  }
+  const file = seenFromHere(plan, found);
+  if (inspect(file)?.isDirectory()) return { reason: `${show(found)} is a directory`, code: 126 };
+  if (isDenied) {
+    const fault = mayExecute(file) ? `cannot be run: ${reasonOf(cause)}` : 'is not executable';
+    return { reason: `${show(found)} ${fault}`, code: 126 };
+  }
+  const interpreter = interpreterOf(file);
+  if (interpreter === undefined) return { reason: `the loader that ${show(found)} needs does not exist`, code: 127 };
+  const hint = interpreter.endsWith('\r') ? '. The script has Windows line endings' : '';
+  return { reason: `the interpreter ${show(interpreter)} of ${show(found)} does not exist${hint}`, code: 127 };
+}

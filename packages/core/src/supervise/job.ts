@@ -1,0 +1,50 @@
+import type { Engine } from '../engine/engine.ts';
+import { engineFor } from '../engine/select.ts';
+import { type CheckedCommand, showCommand } from '../options/command.ts';
+import type { SpawnOptions } from '../options/spawn-options.ts';
+import { planEnvironment, secretsOfEnvironment } from '../plan/environment.ts';
+import type { Files } from '../plan/files.ts';
+import { type Plan, planProcess } from '../plan/plan.ts';
+import { feedingNextStage, planWires } from '../plan/wires.ts';
+import { newMarker } from '../tree/marker.ts';
+
+/** A command, or the commands of a pipeline, checked and planned. Making one has no side effects. */
+export interface Job {
+  readonly stages: readonly PlannedStage[];
+  readonly options: SpawnOptions;
+  readonly files: Files;
+  /** Undefined if only the children themselves are to be signalled. */
+  readonly marker: string | undefined;
+  readonly secrets: readonly string[];
+}
+
+export interface PlannedStage {
+  readonly plan: Plan;
+  readonly engine: Engine;
+  readonly shown: string;
+}
+
+/** `options` have been checked. `requested` is what the caller wrote, if that differs. */
+export function planJob(
+  commands: readonly CheckedCommand[],
+  options: SpawnOptions,
+  files: Files,
+  requested: object = options,
+): Job {
+  const marker = options.killTree === false ? undefined : newMarker();
+  const env = planEnvironment(options, marker);
+  const wires = planWires(options, files);
+  const secrets = secretsOfJob(commands, options);
+  const stages = commands.map((command, index) => {
+    const own = index < commands.length - 1 ? feedingNextStage(wires) : wires;
+    const plan = planProcess({ command, options: requested }, options, env, own);
+    const engine = engineFor(plan);
+    engine.check?.(plan);
+    return { plan, engine, shown: showCommand(command, secrets, options.shell || undefined) };
+  });
+  return { stages, options, files, marker, secrets };
+}
+
+export function secretsOfJob(commands: readonly CheckedCommand[], options: Pick<SpawnOptions, 'env'>): string[] {
+  return commands.flatMap((command) => command.secrets).concat(secretsOfEnvironment(options));
+}

@@ -1,0 +1,43 @@
+import type { Duplex, Readable, Writable } from 'node:stream';
+import type { Process, Reader } from '../engine/engine.ts';
+import type { Wire } from '../plan/wires.ts';
+
+/**
+ * A Node stream for each `'pipe'` that the caller asked for, by descriptor. A command that did not start gets
+ * streams too, already ended, so that its failure comes from `wait()` and not from a missing property.
+ */
+export function streamsOf(wires: readonly Wire[], child: Process | undefined): (Readable | Writable | undefined)[] {
+  return wires.map((wire, fd) => {
+    if (wire.kind !== 'pipe' || wire.receiver) return undefined;
+    const { Readable, Writable, Duplex } = process.getBuiltinModule('node:stream');
+    const writable = (): Writable => child?.writers[fd]?.stream() ?? new Writable().destroy().on('error', () => {});
+    if (wire.direction === 'in') return writable();
+    const reader = child?.readers[fd];
+    const reading = {
+      read: () => reader?.pause(false),
+      destroy(error: Error | null, done: (error: Error | null) => void) {
+        reader?.close();
+        child?.writers[fd]?.stream().destroy();
+        done(error);
+      },
+    };
+    if (wire.direction === 'out') return feed(new Readable(reading), reader);
+    const output = writable();
+    const duplex: Duplex = new Duplex({
+      ...reading,
+      allowHalfOpen: false,
+      write: (chunk, _encoding, done) => void output.write(chunk, () => done()),
+      final: (done) => void output.end(() => done()),
+    });
+    return feed(duplex, reader);
+  });
+}
+
+function feed(stream: Readable, reader: Reader | undefined): Readable {
+  if (!reader) stream.push(null);
+  reader?.read({
+    data: (chunk) => reader.pause(!stream.push(Buffer.from(chunk))),
+    end: (error) => (error ? stream.destroy(error) : stream.push(null)),
+  });
+  return stream;
+}
