@@ -8,7 +8,9 @@ import type { Execution } from './supervise/execution.ts';
 type IfPiped<Target, Stream> = Target extends 'pipe' ? Stream : undefined;
 
 /** `Stream` where the option `Key` is `'pipe'`, and otherwise undefined. */
-export type Piped<Options, Key, Stream> = Key extends keyof Options ? IfPiped<Options[Key], Stream> : undefined;
+export type Piped<Options, Key, Stream> = Key extends keyof Options
+  ? IfPiped<Options[Key], Stream>
+  : undefined;
 
 /** A command that was started. `await using` stops it. */
 export interface Child<Options = SpawnOptions, Ended extends Result = Result> extends AsyncDisposable {

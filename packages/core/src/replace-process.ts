@@ -47,7 +47,9 @@ function checkReplaceable(options: SpawnOptions): void {
   checkOptions(options, SPAWN_RULES);
   const supervising = SUPERVISING.find((name) => options[name] !== undefined);
   if (supervising) {
-    throw new OptionError(`Option ${supervising} does not apply to replaceProcess(): nothing is left to supervise`);
+    throw new OptionError(
+      `Option ${supervising} does not apply to replaceProcess(): nothing is left to supervise`,
+    );
   }
   if ([options.stdout, options.stderr, ...Object.values(options.fds ?? {})].some(isPipeTarget)) {
     throw new OptionError('replaceProcess() cannot write to a MonitoredPipe: nothing is left to read it');
@@ -63,7 +65,8 @@ function flush(stream: NodeJS.WriteStream): Promise<unknown> | undefined {
 
 async function imitate(job: Job, site: CallSite): Promise<never> {
   // The terminal sends these two to the whole group by itself.
-  const sharesTerminal = job.options.processGroup === 'inherit' && (hasTerminal() || process.platform === 'win32');
+  const sharesTerminal =
+    job.options.processGroup === 'inherit' && (hasTerminal() || process.platform === 'win32');
   const forward = (signal: NodeJS.Signals): void => {
     if (!sharesTerminal || (signal !== 'SIGINT' && signal !== 'SIGQUIT')) child.kill(signal);
   };

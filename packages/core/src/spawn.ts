@@ -16,7 +16,7 @@ export function spawn<const Options extends SpawnOptions = Record<never, never>>
   options?: Exactly<Options, SpawnOptions>,
 ): Child<Options> {
   const site = callSite(spawn);
-  return startJob(prepareJob(command, options, site), site) as Child<Options>;
+  return startJob(prepareJob(command, options, site), site) as unknown as Child<Options>;
 }
 
 /** Runs a command, and resolves however it ended. Rejects with a SpawnError if it could not start. */

@@ -36,7 +36,8 @@ export function guard(plan: Plan, options: SpawnOptions, marker: string | undefi
     Number(plan.group === 'inherit'),
   ].join();
   const line = book.reserve();
-  const record = (targets: string): void => attempt(() => book.write(line, `${policy} ${marker ?? '-'} ${targets}`));
+  const record = (targets: string): void =>
+    attempt(() => book.write(line, `${policy} ${marker ?? '-'} ${targets}`));
   let group = NO_TARGET;
   record(NO_TARGET);
   return {
@@ -54,7 +55,7 @@ export function ensureGuardian(): Ledger | undefined {
   if (impossible) return undefined;
   try {
     ledger ??= new Ledger();
-    guardian ??= startGuardian(ledger);
+    if (!guardian) guardian = startGuardian(ledger);
     return ledger;
   } catch (error) {
     const cause = error instanceof StartFailure ? error.cause : (error as NodeJS.ErrnoException);
@@ -96,7 +97,11 @@ function startShell(
   const options: SpawnOptions = { cwd: '/', processGroup, inheritEnv: false, env };
   // The script goes by the environment, to keep process listings readable.
   const name = script === GUARDIAN ? 'brood-guardian' : 'brood-witness';
-  const command = { text: ['/bin/sh', '-c', 'eval "$BROOD_SCRIPT"', name], needsPosixShell: false, secrets: [] };
+  const command = {
+    text: ['/bin/sh', '-c', 'eval "$BROOD_SCRIPT"', name],
+    needsPosixShell: false,
+    secrets: [],
+  };
   const plan = planProcess({ command, options }, options, planEnvironment(options), wires);
   const shell: Process = realEngine().start(plan, ({ failure }) => {
     for (const lifeline of shell.writers) lifeline?.close();

@@ -62,7 +62,8 @@ export interface Writer {
   close(): void;
 }
 
-export type StartStep = 'create' | 'group' | 'descriptors' | 'chroot' | 'cwd' | 'rlimits' | 'gid' | 'uid' | 'exec';
+export type StartStep =
+  'create' | 'group' | 'descriptors' | 'chroot' | 'cwd' | 'rlimits' | 'gid' | 'uid' | 'exec';
 
 /** Why a process did not start, before it is put into words for the user. */
 export class StartFailure extends Error {

@@ -55,8 +55,10 @@ export function rule(expected: string, test: (value: unknown) => boolean): Rule 
 
 /** The text is left out of these messages, since it may be a secret. */
 export function checkText(text: string, name: string): void {
-  if (text.includes('\0')) throw new OptionError(`${name} contains a NUL byte, which no program can be given`);
-  if (!text.isWellFormed()) throw new OptionError(`${name} contains half of a surrogate pair, which is not text`);
+  if (text.includes('\0'))
+    throw new OptionError(`${name} contains a NUL byte, which no program can be given`);
+  if (!text.isWellFormed())
+    throw new OptionError(`${name} contains half of a surrogate pair, which is not text`);
 }
 
 export const aBoolean: Rule = rule('true or false', (value) => typeof value === 'boolean');
@@ -79,7 +81,9 @@ export const aPath: Rule = (value, name) => {
 };
 
 export function toPath(location: string | URL): string {
-  return typeof location === 'string' ? location : process.getBuiltinModule('node:url').fileURLToPath(location);
+  return typeof location === 'string'
+    ? location
+    : process.getBuiltinModule('node:url').fileURLToPath(location);
 }
 
 export function anInteger(least: number, most = Number.MAX_SAFE_INTEGER): Rule {

@@ -21,7 +21,13 @@ import {
   rule,
 } from './rules.ts';
 import type { Secret } from './secret.ts';
-import { anInputTarget, anOutputTarget, extraTargets, type InputTarget, type OutputTarget } from './targets.ts';
+import {
+  anInputTarget,
+  anOutputTarget,
+  extraTargets,
+  type InputTarget,
+  type OutputTarget,
+} from './targets.ts';
 
 /** One step of a timeout. `after` counts from the start of the command. */
 export interface TimeoutStep<Running = Child> {
@@ -86,7 +92,9 @@ const anEnvironment: Rule = (env, name) => {
   if (!isRecord(env) && env !== process.env) refuse(name, 'an object', env);
   for (const [key, value] of Object.entries(env as object)) {
     if (key === '' || key.includes('=', 1) || (key[0] === '=' && process.platform !== 'win32')) {
-      throw new OptionError(`${name} has the name ${describe(key)}, but a name cannot be empty or contain '='`);
+      throw new OptionError(
+        `${name} has the name ${describe(key)}, but a name cannot be empty or contain '='`,
+      );
     }
     checkText(key, `A name in ${name.toLowerCase()}`);
     if (value !== null && value !== undefined) checkWord(value, `${name}[${describe(key)}]`);
@@ -121,7 +129,8 @@ export const SPAWN_RULES: Rules<SpawnOptions> = {
   env: anEnvironment,
   inheritEnv: aBoolean,
   shell: (shell, name) => {
-    if (shell === true) refuse(name, "a shell's path or false", shell, '. A string command always uses a shell');
+    if (shell === true)
+      refuse(name, "a shell's path or false", shell, '. A string command always uses a shell');
     if (shell !== false) aText(shell, name);
   },
   argv0: aText,
@@ -143,7 +152,8 @@ export const SPAWN_RULES: Rules<SpawnOptions> = {
   killSignal: aSignal,
   killGrace: aFiniteDuration,
   killTree: aBoolean,
-  processGroup: (group, name) => (typeof group === 'number' ? anInteger(1, 2 ** 31 - 1) : aGroupName)(group, name),
+  processGroup: (group, name) =>
+    (typeof group === 'number' ? anInteger(1, 2 ** 31 - 1) : aGroupName)(group, name),
   cleanup: aBoolean,
 };
 

@@ -59,7 +59,11 @@ export function isFileTarget(target: unknown): target is FileTarget {
 
 const FILE_RULES: Rules<FileTarget> = { file: aPath, append: aBoolean, mode: anInteger(0, 0o7777) };
 
-export function checkFileTarget(target: FileTarget, name: string, rules: Record<string, Rule> = FILE_RULES): void {
+export function checkFileTarget(
+  target: FileTarget,
+  name: string,
+  rules: Record<string, Rule> = FILE_RULES,
+): void {
   checkOptions(target, rules, name);
   if (target.file === undefined) aPath(target.file, `${name}.file`);
 }
@@ -89,7 +93,9 @@ export const extraTargets: Rule = (fds, name) => {
   if (!isRecord(fds)) refuse(name, 'an object such as { 3: target }', fds);
   for (const [key, target] of Object.entries(fds)) {
     if (!/^[1-9]\d*$/.test(key) || Number(key) < 3 || Number(key) > HIGHEST_DESCRIPTOR) {
-      throw new OptionError(`${name} has the key ${describe(key)}, but keys go from 3 to ${HIGHEST_DESCRIPTOR}`);
+      throw new OptionError(
+        `${name} has the key ${describe(key)}, but keys go from 3 to ${HIGHEST_DESCRIPTOR}`,
+      );
     }
     if (target === 'inherit') anOpenDescriptor(Number(key), `${name}[${key}]`);
     else if (target !== undefined) outputRule(KEYWORDS)(target, `${name}[${key}]`);

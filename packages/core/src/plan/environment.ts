@@ -34,7 +34,10 @@ export function variableOf({ inherit, changes }: Environment, name: string): str
 }
 
 /** The whole environment. On Windows, names that differ only in case are one variable. */
-export function buildEnvironment({ inherit, changes }: Environment, platform: string): Record<string, string> {
+export function buildEnvironment(
+  { inherit, changes }: Environment,
+  platform: string,
+): Record<string, string> {
   const built: Record<string, string> = Object.assign(Object.create(null), inherit ? process.env : undefined);
   for (const [name, value] of changes) {
     const isSame = (other: string): boolean => other.toUpperCase() === name.toUpperCase();
@@ -49,7 +52,8 @@ export function buildEnvironment({ inherit, changes }: Environment, platform: st
 export function listEnvironment({ inherit, changes }: Environment): string[] {
   const list: string[] = [];
   const { env } = process;
-  for (const name of inherit ? Object.keys(env) : []) if (!changes.has(name)) list.push(`${name}=${env[name]}`);
+  for (const name of inherit ? Object.keys(env) : [])
+    if (!changes.has(name)) list.push(`${name}=${env[name]}`);
   for (const [name, value] of changes) if (value !== undefined) list.push(`${name}=${value}`);
   return list;
 }

@@ -68,7 +68,8 @@ export class Files {
 
   #open(file: Declared): void {
     const { O_RDONLY, O_WRONLY, O_CREAT, O_APPEND, O_NONBLOCK } = fs.constants;
-    const flags = file.use === 'read' ? O_RDONLY : O_WRONLY | O_CREAT | (file.use === 'append' ? O_APPEND : 0);
+    const flags =
+      file.use === 'read' ? O_RDONLY : O_WRONLY | O_CREAT | (file.use === 'append' ? O_APPEND : 0);
     // Opening a pipe blocks until its other end is open. A non-blocking try fails instead.
     if (file.stats?.isFIFO()) this.#opened.push(fs.openSync(file.path, flags | O_NONBLOCK));
     file.fd = fs.openSync(file.path, flags, file.mode);
@@ -88,7 +89,8 @@ function attempt(file: Declared, action: () => void): void {
     action();
   } catch (error) {
     const cause = error as NodeJS.ErrnoException;
-    const why = cause.code === 'ENXIO' && file.stats?.isFIFO() ? 'nothing reads this named pipe' : reasonOf(cause);
+    const why =
+      cause.code === 'ENXIO' && file.stats?.isFIFO() ? 'nothing reads this named pipe' : reasonOf(cause);
     throw new StartFailure(cause, 'descriptors', `the file ${showWord(file.path)} cannot be opened: ${why}`);
   }
 }

@@ -37,7 +37,9 @@ export function planProcess(
 ): Plan {
   const { command } = request;
   if (typeof command.text === 'string' && options.shell === false) {
-    throw new OptionError("The command is a shell line, but option shell is false. Pass an array: ['ls', '-l']");
+    throw new OptionError(
+      "The command is a shell line, but option shell is false. Pass an array: ['ls', '-l']",
+    );
   }
   const { words, verbatim } =
     typeof command.text === 'string'

@@ -8,7 +8,8 @@ const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
 
 /** Where the program may be, as the child sees it. The child's PATH is searched, or ours if it has none. */
 export function candidatePaths({ program, env }: Plan): string[] {
-  if (process.platform === 'win32') return windowsCandidates(program, buildEnvironment(env, 'win32'), process.env);
+  if (process.platform === 'win32')
+    return windowsCandidates(program, buildEnvironment(env, 'win32'), process.env);
   if (program.includes('/')) return [program];
   return searchPath(program, variableOf(env, 'PATH') ?? process.env.PATH ?? DEFAULT_PATH);
 }
@@ -50,7 +51,8 @@ export function findOnPath(name: string, folders = process.env.PATH ?? DEFAULT_P
 /** The program's path. Throws the StartFailure that trying to run it would give, as far as that can be foreseen. */
 export function requireProgram(plan: Plan): string {
   const found = findProgram(plan);
-  const interpreter = found && process.platform !== 'win32' ? interpreterOf(seenFromHere(plan, found)) : undefined;
+  const interpreter =
+    found && process.platform !== 'win32' ? interpreterOf(seenFromHere(plan, found)) : undefined;
   const lacksInterpreter = interpreter && !inspect(seenFromHere(plan, interpreter), fs.lstatSync);
   if (found && !lacksInterpreter && inspect(seenFromHere(plan, '.'))?.isDirectory()) return found;
   const isDenied = !found && candidatePaths(plan).some((candidate) => inspect(seenFromHere(plan, candidate)));

@@ -34,7 +34,9 @@ export function planWires({ stdin, stdout, stderr, fds }: SpawnOptions, files: F
     const first = isPipeTarget(target) ? targets.indexOf(target) : fd;
     wires.push(first < fd ? { kind: 'same', as: first } : wireOf(target, fd, files));
   }
-  return wires.map((wire) => (wire.kind === 'same' && wires[wire.as]?.kind !== 'pipe' ? (wires[wire.as] as Wire) : wire));
+  return wires.map((wire) =>
+    wire.kind === 'same' && wires[wire.as]?.kind !== 'pipe' ? (wires[wire.as] as Wire) : wire,
+  );
 }
 
 function wireOf(target: OutputTarget | 'merge', fd: number, files: Files): Wire {

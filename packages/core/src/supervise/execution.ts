@@ -98,7 +98,10 @@ export class Execution {
         if (stage.process.pid === undefined) return;
       }
     } catch (error) {
-      if (error instanceof OptionError && this.#stages.length === 0) throw error;
+      if (error instanceof OptionError && this.#stages.length === 0) {
+        this.#job.files.close();
+        throw error;
+      }
       this.#failToStart(error, this.#stages.length);
     }
   }
@@ -118,12 +121,18 @@ export class Execution {
 
   #arm(): void {
     const { timeout, signal } = this.#job.options;
-    if (signal) this.#cancels.push(onAbort(signal, () => this.stop({ kind: 'abort', reason: signal.reason })));
+    if (signal)
+      this.#cancels.push(onAbort(signal, () => this.stop({ kind: 'abort', reason: signal.reason })));
     if (timeout === undefined) return;
     let reached: Cause = { kind: 'stop' };
     const cancel = armTimeout(timeout, {
-      reach: (after) => (reached = { kind: 'timeout', after }),
-      signal: (name) => this.#asStep(reached, () => this.kill(name)),
+      reach: (after) => {
+        reached = { kind: 'timeout', after };
+      },
+      signal: (name) => {
+        this.#cause ??= reached;
+        this.kill(name);
+      },
       call: (action) => this.#asStep(reached, () => action(this.#hooks.child() as never)),
       expire: (name) => this.stop(reached, name),
       fail: (error) => {
@@ -141,7 +150,7 @@ export class Execution {
     try {
       await action();
     } finally {
-      this.#step = undefined;
+      if (this.#step === step) this.#step = undefined;
     }
   }
 
@@ -152,7 +161,10 @@ export class Execution {
   }
 
   async #supervise(): Promise<Outcome> {
-    await (this.#stages.length > 0 && new Promise<void>((resolve) => (this.#onAllEnded = resolve)));
+    await new Promise<void>((resolve) => {
+      this.#onAllEnded = resolve;
+      if (this.#stages.length === 0) resolve();
+    });
     if (this.#cause) await this.#finishStopping(this.#cause);
     for (const { process } of this.#stages) for (const reader of process.readers) await reader?.flush();
     const draining = this.#hooks.drain?.();
@@ -183,13 +195,19 @@ export class Execution {
 
   /** An abort says that it comes from Ctrl-C by a reason with `signal: 'SIGINT'`. Our own group got that too. */
   #gotCtrlC(cause: Cause): boolean {
-    const isInterrupt = cause.kind === 'abort' && (cause.reason as { signal?: unknown } | null)?.signal === 'SIGINT';
-    const inOurGroup = this.#job.stages.every(({ plan, engine }) => plan.group === 'inherit' && !engine.virtual);
+    const isInterrupt =
+      cause.kind === 'abort' && (cause.reason as { signal?: unknown } | null)?.signal === 'SIGINT';
+    const inOurGroup = this.#job.stages.every(
+      ({ plan, engine }) => plan.group === 'inherit' && !engine.virtual,
+    );
     return isInterrupt && inOurGroup && hasTerminal();
   }
 
   #treeNow(): Tree {
-    this.#tree ??= treeOf(this.#stages.filter((stage) => stage.pid > 0), this.#job.marker);
+    this.#tree ??= treeOf(
+      this.#stages.filter((stage) => stage.pid > 0),
+      this.#job.marker,
+    );
     return this.#tree;
   }
 

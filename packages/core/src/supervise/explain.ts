@@ -40,7 +40,11 @@ function folderProblem(plan: Plan, show: Show): string | undefined {
   const problem = (label: string, given: string, folder: string): string | undefined => {
     const stats = inspect(folder);
     if (stats?.isDirectory() && mayExecute(folder)) return undefined;
-    const fault = !stats ? 'does not exist' : stats.isDirectory() ? 'may not be entered' : 'is not a directory';
+    const fault = !stats
+      ? 'does not exist'
+      : stats.isDirectory()
+        ? 'may not be entered'
+        : 'is not a directory';
     return `${label} ${show(given)} ${fault}`;
   };
   return (
@@ -50,7 +54,9 @@ function folderProblem(plan: Plan, show: Show): string | undefined {
 }
 
 function stepProblem({ step, cause }: StartFailure, plan: Plan, show: Show): string | undefined {
-  const identity = (['uid', 'gid'] as const).filter((id) => plan[id] !== undefined).map((id) => `${id} ${plan[id]}`);
+  const identity = (['uid', 'gid'] as const)
+    .filter((id) => plan[id] !== undefined)
+    .map((id) => `${id} ${plan[id]}`);
   const changeIdentity = `change to ${identity.join(' and ')}`;
   const actions = {
     create: 'be given a process',
@@ -85,7 +91,11 @@ function programProblem({ cause }: StartFailure, plan: Plan, show: Show): Explan
     return { reason: `${show(found)} ${fault}`, code: 126 };
   }
   const interpreter = interpreterOf(file);
-  if (interpreter === undefined) return { reason: `the loader that ${show(found)} needs does not exist`, code: 127 };
+  if (interpreter === undefined)
+    return { reason: `the loader that ${show(found)} needs does not exist`, code: 127 };
   const hint = interpreter.endsWith('\r') ? '. The script has Windows line endings' : '';
-  return { reason: `the interpreter ${show(interpreter)} of ${show(found)} does not exist${hint}`, code: 127 };
+  return {
+    reason: `the interpreter ${show(interpreter)} of ${show(found)} does not exist${hint}`,
+    code: 127,
+  };
 }

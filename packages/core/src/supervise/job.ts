@@ -45,6 +45,9 @@ export function planJob(
   return { stages, options, files, marker, secrets };
 }
 
-export function secretsOfJob(commands: readonly CheckedCommand[], options: Pick<SpawnOptions, 'env'>): string[] {
+export function secretsOfJob(
+  commands: readonly CheckedCommand[],
+  options: Pick<SpawnOptions, 'env'>,
+): string[] {
   return commands.flatMap((command) => command.secrets).concat(secretsOfEnvironment(options));
 }

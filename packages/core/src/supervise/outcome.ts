@@ -27,7 +27,10 @@ export function spawnCause(failure: StartFailure, job: Job, stage: number): Caus
   const { reason, code } = explain(failure, plan, job.secrets);
   const { cause } = failure;
   // Node's own error lists the arguments, with any secrets among them.
-  const bare = Object.assign(new Error(mask(cause.message, job.secrets)), { code: cause.code, errno: cause.errno });
+  const bare = Object.assign(new Error(mask(cause.message, job.secrets)), {
+    code: cause.code,
+    errno: cause.errno,
+  });
   const message = `${subject(job.options.name)} could not start, because ${reason}\n$ ${shown}`;
   return { kind: 'spawn', error: new SpawnError(message, { cause: bare }), code, stage };
 }

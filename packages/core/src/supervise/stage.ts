@@ -14,10 +14,16 @@ export class Stage implements Root {
   ending: Ending | undefined;
 
   /** `input` is the previous stage's output. */
-  constructor({ plan, engine }: PlannedStage, job: Job, input: Reader | undefined, onEnd: (stage: Stage) => void) {
+  constructor(
+    { plan, engine }: PlannedStage,
+    job: Job,
+    input: Reader | undefined,
+    onEnd: (stage: Stage) => void,
+  ) {
     this.leadsGroup = plan.group === 'new';
     this.virtual = engine.virtual ?? false;
-    this.ward = this.virtual || job.options.cleanup === false ? undefined : guard(plan, job.options, job.marker);
+    this.ward =
+      this.virtual || job.options.cleanup === false ? undefined : guard(plan, job.options, job.marker);
     try {
       const linked = input ? { ...plan, wires: plan.wires.with(0, { kind: 'link', from: input }) } : plan;
       this.process = engine.start(linked, (ending) => {

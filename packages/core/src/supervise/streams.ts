@@ -6,11 +6,15 @@ import type { Wire } from '../plan/wires.ts';
  * A Node stream for each `'pipe'` that the caller asked for, by descriptor. A command that did not start gets
  * streams too, already ended, so that its failure comes from `wait()` and not from a missing property.
  */
-export function streamsOf(wires: readonly Wire[], child: Process | undefined): (Readable | Writable | undefined)[] {
+export function streamsOf(
+  wires: readonly Wire[],
+  child: Process | undefined,
+): (Readable | Writable | undefined)[] {
   return wires.map((wire, fd) => {
     if (wire.kind !== 'pipe' || wire.receiver) return undefined;
     const { Readable, Writable, Duplex } = process.getBuiltinModule('node:stream');
-    const writable = (): Writable => child?.writers[fd]?.stream() ?? new Writable().destroy().on('error', () => {});
+    const writable = (): Writable =>
+      child?.writers[fd]?.stream() ?? new Writable().destroy().on('error', () => {});
     if (wire.direction === 'in') return writable();
     const reader = child?.readers[fd];
     const reading = {

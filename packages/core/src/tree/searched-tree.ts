@@ -35,7 +35,10 @@ export function searchedTree(roots: readonly Root[], marker: string): Tree {
       search();
       // A root may be newer than the table. A group is signalled as one, which no fork can slip past.
       const unlisted = runningOf(roots).filter((root) => !members.some(({ pid }) => pid === root.pid));
-      const loners = [...members.filter(({ group }) => !leaders.has(group)), ...unlisted.filter((root) => !root.leadsGroup)];
+      const loners = [
+        ...members.filter(({ group }) => !leaders.has(group)),
+        ...unlisted.filter((root) => !root.leadsGroup),
+      ];
       const targets = [...[...leaders].map((pid) => -pid), ...loners.map(({ pid }) => pid)];
       for (const target of targets) sendSignal(target, signal);
       if (wake) for (const target of targets) sendSignal(target, 'SIGCONT');
@@ -45,7 +48,8 @@ export function searchedTree(roots: readonly Root[], marker: string): Tree {
       if (runningPids(roots).length > 0) return runningPids(roots);
       const table = search();
       const pids = members.map(({ pid }) => pid);
-      if (!table) return [...pids, ...[...leaders].map((pid) => -pid)].filter((target) => sendSignal(target, 0));
+      if (!table)
+        return [...pids, ...[...leaders].map((pid) => -pid)].filter((target) => sendSignal(target, 0));
       // One reading can miss a process, whose environment is blank for a moment while it executes a program.
       const isSure = pids.length > 0 || (emptyIn !== undefined && emptyIn !== table);
       emptyIn = pids.length === 0 ? table : undefined;
@@ -55,7 +59,11 @@ export function searchedTree(roots: readonly Root[], marker: string): Tree {
 }
 
 /** The processes `pids`, those with one of `relations`, and everything related to these in turn. */
-function relativesOf(table: ProcessTable, pids: readonly number[], relations: readonly (number | string)[]): Entry[] {
+function relativesOf(
+  table: ProcessTable,
+  pids: readonly number[],
+  relations: readonly (number | string)[],
+): Entry[] {
   const found = new Set(pids.flatMap((pid) => table.byPid.get(pid) ?? []));
   const pending = new Set([...pids, ...relations]);
   for (const relation of pending) {

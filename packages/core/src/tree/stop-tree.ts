@@ -15,13 +15,17 @@ const SHORTEST_POLL = 1;
 const LONGEST_POLL = 50;
 
 /** Resolves when the tree is gone, or with what is left of it if even SIGKILL fails. */
-export async function stopTree(tree: Tree, { signal, grace, patient }: StopPolicy): Promise<readonly number[]> {
+export async function stopTree(
+  tree: Tree,
+  { signal, grace, patient }: StopPolicy,
+): Promise<readonly number[]> {
   if (patient && (await outlast(tree, grace)).length === 0) return [];
 
   let asked = new Set(signal && (await tree.signal(signal, true)));
   // A process that appears later may be part of a member's cleanup, so it is left alone while such a member lives.
   const askLatecomers = async (survivors: readonly number[]): Promise<void> => {
-    if (signal && !survivors.some((member) => asked.has(member))) asked = new Set(await tree.signal(signal, true));
+    if (signal && !survivors.some((member) => asked.has(member)))
+      asked = new Set(await tree.signal(signal, true));
   };
   if (signal !== 'SIGKILL' && (await outlast(tree, grace, askLatecomers)).length === 0) return [];
 

@@ -46,7 +46,14 @@ export const SOURCE_CLOSED = -1;
 export const SOURCE_NULL = -2;
 
 /** As the addon returns them. */
-export const ERRNO = { ENOENT: -2, ENOEXEC: -8, EAGAIN: -11, ENFILE: -23, EMFILE: -24, ECONNRESET: -104 } as const;
+export const ERRNO = {
+  ENOENT: -2,
+  ENOEXEC: -8,
+  EAGAIN: -11,
+  ENFILE: -23,
+  EMFILE: -24,
+  ECONNRESET: -104,
+} as const;
 
 /** The addon, or the reason why it cannot be used. */
 export function loadAddon(): Addon | string {
@@ -67,7 +74,9 @@ export function loadAddon(): Addon | string {
 
 function ownFolder(): string {
   const { url } = import.meta;
-  return url?.startsWith('file:') ? path.dirname(process.getBuiltinModule('node:url').fileURLToPath(url)) : '';
+  return url?.startsWith('file:')
+    ? path.dirname(process.getBuiltinModule('node:url').fileURLToPath(url))
+    : '';
 }
 
 function whyAbsent(folder: string): string {

@@ -101,7 +101,11 @@ function launchArguments(
     plan.uid ?? -1,
     plan.gid ?? -1,
     sources,
-    plan.limits.flatMap(({ resource, soft, hard }) => [RESOURCES.indexOf(resource), bound(soft), bound(hard)]),
+    plan.limits.flatMap(({ resource, soft, hard }) => [
+      RESOURCES.indexOf(resource),
+      bound(soft),
+      bound(hard),
+    ]),
   ];
 }
 

@@ -8,8 +8,8 @@ import { requireProgram } from '../../plan/program.ts';
 import type { Wire } from '../../plan/wires.ts';
 import { sendSignal } from '../../tree/send-signal.ts';
 import { type Ending, type Engine, type Process, type Reader, StartFailure, type Writer } from '../engine.ts';
-import { checkPortable, optionNeedingShell } from './limits.ts';
 import { joinReaders } from './join-readers.ts';
+import { checkPortable, optionNeedingShell } from './limits.ts';
 import { SocketReader, socketWriter } from './pipes.ts';
 import { type Invocation, throughShell } from './shell-wrapper.ts';
 
@@ -35,7 +35,8 @@ function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
     onEnd({ exitCode, signal });
   });
   const signal = (name: NodeJS.Signals, target = pid): void => {
-    if (target !== undefined && child.exitCode === null && child.signalCode === null) sendSignal(target, name);
+    if (target !== undefined && child.exitCode === null && child.signalCode === null)
+      sendSignal(target, name);
   };
   const breakPipe = (): void => {
     if (platform !== 'win32') signal('SIGPIPE', plan.group === 'new' && pid ? -pid : pid);
@@ -108,15 +109,16 @@ function takePipes(
   const sockets = ((child.stdio ?? []) as unknown as (Socket | null)[]).splice(0);
   const readers: Reader[] = [];
   const writers: Writer[] = [];
+  if (child.pid === undefined) for (const socket of sockets.splice(0)) socket?.destroy();
   wires.forEach((wire, fd) => {
     const socket = sockets[fd];
     if (!socket || wire.kind !== 'pipe') return;
-    if (child.pid === undefined) return void socket.destroy();
     if (wire.direction !== 'in') readers[fd] = new SocketReader(socket, breakPipe);
     if (wire.direction !== 'out') writers[fd] = socketWriter(socket, wire.direction === 'both');
   });
   wires.forEach((wire, fd) => {
-    const [socket, first] = [sockets[fd], wire.kind === 'same' && readers[wire.as]];
+    if (wire.kind !== 'same') return;
+    const [socket, first] = [sockets[fd], readers[wire.as]];
     if (socket && first) readers[wire.as] = joinReaders(first, new SocketReader(socket, breakPipe));
   });
   return { readers, writers };
@@ -125,9 +127,12 @@ function takePipes(
 /** `process.execve`, from Node 22.15 on, can set nothing but the environment and the name. */
 function replace(plan: Plan): void {
   const { execve } = process as { execve?: Execve };
-  const inherits = plan.wires.every((wire, fd) => wire.kind === 'descriptor' && wire.source.fd === fd && fd <= 2);
+  const inherits = plan.wires.every(
+    (wire, fd) => wire.kind === 'descriptor' && wire.source.fd === fd && fd <= 2,
+  );
   const changesProcess = plan.uid !== undefined || plan.gid !== undefined || plan.group !== 'inherit';
-  if (!execve || platform === 'win32' || !inherits || changesProcess || optionNeedingShell(plan, platform)) return;
+  if (!execve || platform === 'win32' || !inherits || changesProcess || optionNeedingShell(plan, platform))
+    return;
   const program = requireProgram(plan);
   if (plan.cwd !== undefined) process.chdir(plan.cwd);
   execve(program, plan.argv, buildEnvironment(plan.env, platform));

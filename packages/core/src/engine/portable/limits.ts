@@ -20,7 +20,10 @@ export const ULIMITS: Partial<Record<Resource, readonly [flag: string, unit: num
 const HIGHEST_SHELL_DESCRIPTOR = 9;
 
 /** The option that `child_process` cannot apply to this plan by itself, so that `sh` has to. */
-export function optionNeedingShell({ umask, limits, chroot, wires }: Plan, platform: string): string | undefined {
+export function optionNeedingShell(
+  { umask, limits, chroot, wires }: Plan,
+  platform: string,
+): string | undefined {
   if (umask !== undefined) return 'umask';
   if (limits.length > 0) return 'rlimits';
   if (chroot !== undefined) return 'chroot';
@@ -48,7 +51,8 @@ function posixProblem(plan: Plan, platform: string): string | undefined {
   const needsNative = (what: string): string => `Option ${what} needs the native engine; see engineInfo()`;
   const throughShell = optionNeedingShell(plan, platform);
   if (typeof plan.group === 'number') return needsNative("processGroup with a group's id");
-  if (throughShell && plan.argv[0] !== plan.program) return needsNative(`argv0 together with ${throughShell}`);
+  if (throughShell && plan.argv[0] !== plan.program)
+    return needsNative(`argv0 together with ${throughShell}`);
   if (plan.chroot !== undefined && plan.cwd !== undefined) return needsNative('cwd together with chroot');
   if (plan.wires.some((wire, fd) => wire.kind === 'same' && fd > HIGHEST_SHELL_DESCRIPTOR)) {
     return needsNative(`fds with a shared MonitoredPipe above descriptor ${HIGHEST_SHELL_DESCRIPTOR}`);

@@ -80,7 +80,12 @@ function limitLines(limits: readonly ResourceLimit[]): string[] {
 /** A limit that is refused must fail the start, and not look like a failure of the program. */
 function rehearseLimits(lines: readonly string[], { uid, gid }: Plan): void {
   const { spawnSync } = process.getBuiltinModule('node:child_process');
-  const { status, error } = spawnSync('/bin/sh', ['-c', lines.join(' && ')], { stdio: 'ignore', env: {}, uid, gid });
+  const { status, error } = spawnSync('/bin/sh', ['-c', lines.join(' && ')], {
+    stdio: 'ignore',
+    env: {},
+    uid,
+    gid,
+  });
   if (error) throw new StartFailure(error);
   if (status !== 0) throw new StartFailure(systemError(EPERM, 'setrlimit'), 'rlimits');
 }
@@ -88,9 +93,11 @@ function rehearseLimits(lines: readonly string[], { uid, gid }: Plan): void {
 function chrootCommand({ uid, gid }: Plan, root: string, platform: string): string[] {
   if (process.geteuid?.() !== 0) throw new StartFailure(systemError(EPERM, 'chroot'), 'chroot');
   const program = findOnPath('chroot', '/usr/sbin:/sbin:/usr/bin:/bin');
-  if (!program) throw new StartFailure(systemError(ENOENT, 'chroot'), 'chroot', 'the chroot program is missing');
+  if (!program)
+    throw new StartFailure(systemError(ENOENT, 'chroot'), 'chroot', 'the chroot program is missing');
   if (uid === undefined && gid === undefined) return [program, '--', root];
   const [user, group] = [String(uid ?? process.getuid?.()), String(gid ?? process.getgid?.())];
-  const identity = platform === 'linux' ? [`--userspec=${user}:${group}`, '--groups='] : ['-u', user, '-g', group];
+  const identity =
+    platform === 'linux' ? [`--userspec=${user}:${group}`, '--groups='] : ['-u', user, '-g', group];
   return [program, ...identity, '--', root];
 }
