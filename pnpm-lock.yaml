@@ -17,6 +17,9 @@ importers:
       '@brood/runner':
         specifier: ^0.1.0
         version: link:packages/runner
+      '@brood/testing':
+        specifier: ^0.1.0
+        version: link:packages/testing
     devDependencies:
       '@biomejs/biome':
         specifier: ^2.6.11
@@ -72,6 +75,12 @@ importers:
       iconv-lite:
         specifier: ^0.7.3
         version: 0.7.3
+
+  packages/testing:
+    dependencies:
+      '@brood/core':
+        specifier: ^0.1.0
+        version: link:../core
 
 packages:
 

@@ -1,0 +1,58 @@
+import { escapeControl, fs } from '@brood/core/internal';
+import type { Watch } from './leak.ts';
+
+/** The event loop opens one of each on first need, and keeps it. /dev/null is its spare for when none are left. */
+const KEPT_BY_NODE = ['/dev/null', 'anon_inode:inotify', 'anon_inode:[io_uring]'];
+
+// Taken at import, since a test may mock them.
+const { existsSync, fstatSync, readdirSync, readlinkSync } = fs;
+
+export function watchDescriptors(): Watch {
+  const before = listDescriptors();
+  const held = [...before].filter(([fd]) => fd > 2).map(([, target]) => target);
+  return {
+    find() {
+      const after = listDescriptors();
+      // One that takes the place of its like is no growth: the pipe to a restarted guardian, for instance.
+      const excused = [
+        ...KEPT_BY_NODE.filter((target) => !held.includes(target)),
+        ...missingFrom(after, before).map(([, target]) => withoutInode(target)),
+      ];
+      return missingFrom(before, after).flatMap(([fd, target]) => {
+        const excuse = excused.indexOf(withoutInode(target));
+        if (excuse < 0)
+          return { kind: 'descriptor', description: `descriptor ${fd}: ${escapeControl(target)}` };
+        excused.splice(excuse, 1);
+        return [];
+      });
+    },
+  };
+}
+
+function missingFrom(list: Map<number, string>, wanted: Map<number, string>): [number, string][] {
+  return [...wanted].filter(([fd, target]) => list.get(fd) !== target);
+}
+
+function withoutInode(target: string): string {
+  return target.replace(/:\[\d+\]$| \(deleted\)$/, '');
+}
+
+/** What each open descriptor refers to. Windows has no such list. */
+function listDescriptors(): Map<number, string> {
+  const folder = ['/proc/self/fd', '/dev/fd'].find((candidate) => existsSync(candidate));
+  const open = new Map<number, string>();
+  for (const fd of folder ? readdirSync(folder).map(Number) : []) {
+    try {
+      open.set(fd, folder === '/dev/fd' ? kindOf(fd) : readlinkSync(`${folder}/${fd}`));
+    } catch {
+      // The listing has the descriptor through which it was read.
+    }
+  }
+  return open;
+}
+
+function kindOf(fd: number): string {
+  const stats = fstatSync(fd);
+  if (stats.isCharacterDevice() && stats.rdev === fs.statSync('/dev/null').rdev) return '/dev/null';
+  return `${stats.isFIFO() ? 'pipe' : stats.isSocket() ? 'socket' : 'file'}:[${stats.ino}]`;
+}

@@ -1,0 +1,68 @@
+import type { ChildProcess } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { isMainThread } from 'node:worker_threads';
+import { fs, showWord } from '@brood/core/internal';
+import type { Leak, Watch } from './leak.ts';
+import { type Entry, entriesSince, listPids, wordsOf } from './process-list.ts';
+
+/** Descendants inherit this variable, which gives away those that have lost their parent. */
+const MARKER_VARIABLE = 'BROOD_LEAK_CHECK';
+const GUARDIANS = ['brood-guardian', 'brood-witness'];
+
+export function watchProcesses(): Watch {
+  return fs.existsSync('/proc/self/stat') ? watchProcessTable() : watchOwnChildren();
+}
+
+function watchProcessTable(): Watch {
+  const marker = `{${randomUUID()}}`;
+  const { env } = process;
+  env[MARKER_VARIABLE] = (env[MARKER_VARIABLE] ?? '') + marker;
+  const before = new Set(listPids());
+  // A Worker has its own environment, but shares its children with the other threads.
+  const isOurs = ({ parent, environment }: Entry): boolean =>
+    (isMainThread && parent === process.pid) || environment.includes(marker);
+  return {
+    find() {
+      const fresh = entriesSince(before);
+      const found = new Set(fresh.filter(isOurs));
+      const leaks: Leak[] = [];
+      for (const { pid } of found) {
+        const words = wordsOf(pid);
+        if (GUARDIANS.includes(words.at(-1) as string)) continue;
+        leaks.push(leakOf(pid, words));
+        for (const entry of fresh) if (entry.parent === pid) found.add(entry);
+      }
+      return leaks;
+    },
+    stop() {
+      const others = env[MARKER_VARIABLE]?.replace(marker, '');
+      if (others) env[MARKER_VARIABLE] = others;
+      else delete env[MARKER_VARIABLE];
+    },
+  };
+}
+
+/** With no /proc, only direct children can be seen. There, all of them come from `node:child_process`. */
+function watchOwnChildren(): Watch {
+  const children: ChildProcess[] = [];
+  const note = (message: unknown): void => void children.push((message as { process: ChildProcess }).process);
+  subscribe('child_process', note);
+  return {
+    find: () =>
+      children.flatMap(({ pid, exitCode, signalCode, spawnargs }) =>
+        pid && exitCode === null && signalCode === null && !GUARDIANS.includes(spawnargs.at(-1) as string)
+          ? leakOf(pid, spawnargs)
+          : [],
+      ),
+    stop: () => unsubscribe('child_process', note),
+  };
+}
+
+function leakOf(pid: number, words: readonly string[]): Leak {
+  return {
+    kind: 'process',
+    pid,
+    description: `process ${pid}: ${words.map(showWord).join(' ').slice(0, 200)}`,
+  };
+}
