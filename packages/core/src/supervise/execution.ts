@@ -17,6 +17,8 @@ import { armTimeout } from './timeout.ts';
 export interface Hooks {
   /** What a timeout step's function is given. */
   child(): unknown;
+  /** The files are open, and the first process is about to start. */
+  starting?(): void;
   /** Every stage has ended, and its output has been read. Timeouts and aborts apply until this resolves. */
   drain?(): Promise<unknown> | undefined;
   /** The tree was stopped and is gone, so draining should wait no longer. */
@@ -90,6 +92,7 @@ export class Execution {
   #start(): void {
     try {
       this.#job.files.open();
+      this.#hooks.starting?.();
       for (const planned of this.#job.stages) {
         const input = this.#stages.at(-1)?.process.readers[1];
         const stage = new Stage(planned, this.#job, input, (ended) => this.#onStageEnd(ended));
