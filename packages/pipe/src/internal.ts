@@ -1,1 +1,9 @@
-export {};
+// What the runner builds on. It is not public API: a change here comes with a release of the runner.
+export { toBytes } from './bytes.ts';
+export { checkDestination, hasMethod, isFileHandle, sinksOf } from './destination.ts';
+export type { ResultSoFar } from './errors.ts';
+export * from './index.ts';
+export { DEFAULT_MAX_LINE_LENGTH, LineSplitter } from './lines/line-splitter.ts';
+export { DEFAULT_DRAIN_TIMEOUT, Pump } from './pump.ts';
+export { type Decoder, ifPromise, type Sink, utf8Decoder } from './sink.ts';
+export { type Failure, Tee } from './tee.ts';

@@ -1,0 +1,23 @@
+import { BroodError, type Result } from '@brood/core';
+
+/** How a command ended, with whatever output had been captured by then. */
+export interface ResultSoFar extends Result {
+  readonly stdout?: string;
+  readonly stderr?: string;
+  readonly stdoutBytes?: Buffer;
+  readonly stderrBytes?: Buffer;
+}
+
+/** Input could not be read, or output could not be delivered. `cause` is what the source or destination threw. */
+export class ProcessIOError extends BroodError {
+  override readonly code: string = 'BROOD_IO';
+  override name = 'ProcessIOError';
+  /** Set by the runner. An error of a MonitoredPipe's own belongs to no one command, and has none. */
+  declare readonly result: ResultSoFar;
+}
+
+/** Captured output, or one line, grew past its limit. */
+export class OutputLimitError extends ProcessIOError {
+  override readonly code = 'BROOD_OUTPUT_LIMIT';
+  override name = 'OutputLimitError';
+}

@@ -1,0 +1,50 @@
+import { aFunction, aLimit, checkOptions, type Rules } from '@brood/core/internal';
+import type { Destination } from '../destination.ts';
+import { ifPromise, OPEN, type Sink } from '../sink.ts';
+import { DEFAULT_MAX_LINE_LENGTH, LineSplitter } from './line-splitter.ts';
+
+/** How `eachLine` reads. */
+export interface EachLineOptions {
+  /** A line with more characters than this is an OutputLimitError. Default: 64 × 1024 × 1024. */
+  readonly maxLineLength?: number | undefined;
+}
+
+const RULES: Rules<EachLineOptions> = { maxLineLength: aLimit };
+
+/**
+ * A destination that calls `onLine` with each line, without its LF or CRLF, and awaits what it returns.
+ * The text is UTF-8, or under the runner in the command's `encoding`.
+ */
+export function eachLine(onLine: (line: string) => unknown, options: EachLineOptions = {}): Destination {
+  aFunction(onLine, "eachLine's argument");
+  checkOptions(options, RULES);
+  const limit = options.maxLineLength ?? DEFAULT_MAX_LINE_LENGTH;
+  return { [OPEN]: (newDecoder) => lineSink(new LineSplitter(newDecoder(), limit), onLine) };
+}
+
+function lineSink(splitter: LineSplitter, onLine: (line: string) => unknown): Sink {
+  let released = false;
+  const deliver = (lines: readonly string[]): Promise<void> | undefined => {
+    for (let at = 0; at < lines.length; at++) {
+      const pending = ifPromise(onLine(lines[at] as string));
+      if (pending) return deliverSlowly(pending, lines.slice(at + 1));
+    }
+    if (splitter.overflow) throw splitter.overflow;
+    return undefined;
+  };
+  const deliverSlowly = async (first: PromiseLike<unknown>, rest: readonly string[]): Promise<void> => {
+    await first;
+    for (const line of rest) if (!released) await onLine(line);
+    if (splitter.overflow) throw splitter.overflow;
+  };
+  return {
+    label: 'eachLine',
+    borrows: true,
+    keepsStreamsApart: true,
+    write: (chunk) => deliver(splitter.write(chunk)),
+    finish: () => deliver(splitter.end()),
+    release() {
+      released = true;
+    },
+  };
+}
