@@ -10,8 +10,11 @@ import { type Job, type PlannedStage, planJob } from './supervise/job.ts';
 import type { Outcome } from './supervise/outcome.ts';
 import { streamsOf } from './supervise/streams.ts';
 
+/** What is inferred when no options are given. It also types the parameter of a timeout step's function. */
+type WithoutStreams = Omit<SpawnOptions, 'stdin' | 'stdout' | 'stderr' | 'fds'>;
+
 /** Starts a command and returns at once. Bad input throws an OptionError; a failure to start surfaces from `wait()`. */
-export function spawn<const Options extends SpawnOptions = Record<never, never>>(
+export function spawn<const Options extends SpawnOptions = WithoutStreams>(
   command: Command,
   options?: Exactly<Options, SpawnOptions>,
 ): Child<Options> {

@@ -9,8 +9,10 @@ export type Rule = (value: unknown, name: string) => void;
 /** One rule for each option, so that none can be accepted unchecked. */
 export type Rules<Options> = { readonly [Key in keyof Options]-?: Rule };
 
-/** Makes a misspelt option a type error even where the options' own type is inferred. */
-export type Exactly<Given, Known> = Given & { readonly [Key in Exclude<keyof Given, keyof Known>]: never };
+/** Makes a misspelt option, or an array of arguments, a type error even where the options' own type is inferred. */
+export type Exactly<Given, Known> = Given & {
+  readonly [Key in Exclude<keyof Given, keyof Known>]: never;
+} & { readonly length?: never };
 
 /** Checks an options object, or with `owner` the object that is the value of that option. Undefined means absent. */
 export function checkOptions(options: unknown, rules: Readonly<Record<string, Rule>>, owner?: string): void {
