@@ -34,6 +34,8 @@ export interface Ending {
   readonly usage?: Usage;
   /** Set if the process never started. */
   readonly failure?: StartFailure;
+  /** Set if the code behind a virtual process threw. The caller gets that error as it is. */
+  readonly thrown?: { readonly error: unknown };
 }
 
 export interface ReadListener {
@@ -53,6 +55,8 @@ export interface Reader {
   keepAlive(keep: boolean): void;
   /** The listener hears no more. */
   close(): void;
+  /** Closes it so that its writer gets SIGPIPE. Absent where `close` does that by itself. */
+  breakPipe?(): Promise<void>;
 }
 
 /** Our end of a pipe that a child reads from. */

@@ -159,6 +159,7 @@ export class Execution {
 
   #onStageEnd(stage: Stage): void {
     if (stage.ending?.failure) this.#failToStart(stage.ending.failure, this.#stages.indexOf(stage));
+    if (stage.ending?.thrown) this.stop({ kind: 'error', ...stage.ending.thrown });
     if (this.#stages.every((each) => each.ending)) this.#onAllEnded?.();
     else stage.ward?.reaped();
   }

@@ -23,17 +23,22 @@ const SHORTAGES: Record<string, string> = {
 
 /**
  * Finds the true cause of a failure to start. The system's word is not enough: ENOENT may mean the program,
- * its interpreter or the working directory.
+ * its interpreter or the working directory. A `virtual` failure has no cause on the disk, and is the program's.
  */
-export function explain(failure: StartFailure, plan: Plan, secrets: readonly string[]): Explanation {
+export function explain(
+  failure: StartFailure,
+  plan: Plan,
+  secrets: readonly string[],
+  virtual = false,
+): Explanation {
   const show: Show = (text) => showWord(mask(text, secrets));
   const code = String(failure.cause.code);
   const known =
     failure.reason ??
     (SHORTAGES[code] && `${SHORTAGES[code]} (${code})`) ??
-    folderProblem(plan, show) ??
+    (virtual ? undefined : folderProblem(plan, show)) ??
     stepProblem(failure, plan, show);
-  return known === undefined ? programProblem(failure, plan, show) : { reason: known, code: 126 };
+  return known === undefined ? programProblem(failure, plan, show, virtual) : { reason: known, code: 126 };
 }
 
 function folderProblem(plan: Plan, show: Show): string | undefined {
@@ -73,12 +78,13 @@ function stepProblem({ step, cause }: StartFailure, plan: Plan, show: Show): str
   return action && `it cannot ${action}: ${reasonOf(cause)}`;
 }
 
-function programProblem({ cause }: StartFailure, plan: Plan, show: Show): Explanation {
+function programProblem({ cause }: StartFailure, plan: Plan, show: Show, virtual: boolean): Explanation {
   const isDenied = cause.code === 'EACCES';
   if (!isDenied && cause.code !== 'ENOENT' && cause.code !== 'ENOTDIR') {
     return { reason: `${show(plan.program)} cannot be run: ${reasonOf(cause)}`, code: 126 };
   }
-  const found = candidatePaths(plan).find((candidate) => inspect(seenFromHere(plan, candidate)));
+  if (virtual && isDenied) return { reason: `${show(plan.program)} is not executable`, code: 126 };
+  const found = candidatePaths(plan).find((candidate) => !virtual && inspect(seenFromHere(plan, candidate)));
   if (found === undefined) {
     const hint = /\s/.test(plan.program) ? '. Give each argument as an item of its own' : '';
     const fault = plan.program.includes('/') ? 'does not exist' : 'was not found in PATH';

@@ -23,8 +23,8 @@ export interface Outcome {
 }
 
 export function spawnCause(failure: StartFailure, job: Job, stage: number): Cause & { kind: 'spawn' } {
-  const { plan, shown } = job.stages[stage] as PlannedStage;
-  const { reason, code } = explain(failure, plan, job.secrets);
+  const { plan, engine, shown } = job.stages[stage] as PlannedStage;
+  const { reason, code } = explain(failure, plan, job.secrets, engine.virtual);
   const { cause } = failure;
   // Node's own error lists the arguments, with any secrets among them.
   const bare = Object.assign(new Error(mask(cause.message, job.secrets)), {
