@@ -81,6 +81,9 @@ importers:
       '@brood/core':
         specifier: ^0.1.0
         version: link:../core
+      vitest:
+        specifier: '>=3.2.0'
+        version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43))
 
 packages:
 

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { isMainThread } from 'node:worker_threads';
 import { fs, showWord } from '@brood/core/internal';
+import { runningFakes } from '../engine/fake-process.ts';
 import type { Leak, Watch } from './leak.ts';
 import { type Entry, entriesSince, listPids, wordsOf } from './process-list.ts';
 
@@ -11,7 +12,13 @@ const MARKER_VARIABLE = 'BROOD_LEAK_CHECK';
 const GUARDIANS = ['brood-guardian', 'brood-witness'];
 
 export function watchProcesses(): Watch {
-  return fs.existsSync('/proc/self/stat') ? watchProcessTable() : watchOwnChildren();
+  const real = fs.existsSync('/proc/self/stat') ? watchProcessTable() : watchOwnChildren();
+  const before = new Set(runningFakes);
+  const fakes = (): Leak[] =>
+    [...runningFakes].flatMap((call) =>
+      before.has(call) ? [] : { kind: 'process', description: `fake process: ${call.line}` },
+    );
+  return { ...real, find: () => [...real.find(), ...fakes()] };
 }
 
 function watchProcessTable(): Watch {

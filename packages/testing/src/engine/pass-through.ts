@@ -1,0 +1,20 @@
+import type { Writable } from 'node:stream';
+import type { Ending, Engine, Plan, Process } from '@brood/core/internal';
+import { MemoryPipe } from './memory-pipe.ts';
+
+/** Starts a real process. The system cannot join it to a fake stage of a pipeline, so those bytes are relayed. */
+export function startReal(real: Engine, plan: Plan, onEnd: (ending: Ending) => void): Process {
+  const [input] = plan.wires;
+  if (input?.kind !== 'link' || !(input.from instanceof MemoryPipe)) return real.start(plan, onEnd);
+  const { from } = input;
+  const wires = plan.wires.with(0, { kind: 'pipe', direction: 'in' });
+  const started = real.start({ ...plan, wires }, onEnd);
+  const stdin = started.writers[0]?.stream();
+  if (stdin) relay(from, stdin);
+  return started;
+}
+
+function relay(from: MemoryPipe, to: Writable): void {
+  from.read({ data: (chunk) => from.pause(!to.write(chunk)), end: () => to.end() });
+  to.on('drain', () => from.pause(false)).on('close', () => from.close());
+}
