@@ -154,7 +154,7 @@ export class Pump implements Receiver {
         if (this.#isCut) cancel = schedule(STALL_LIMIT, () => resolve(true));
       };
       this.#onChange();
-      pending.then(() => resolve(false));
+      void pending.then(() => resolve(false));
     });
     cancel?.();
     this.#onChange = undefined;
