@@ -41,7 +41,7 @@ export function prepareJob(command: Command, options: SpawnOptions = {}, site: C
 }
 
 /** A pipe that nobody can read or write would make the child wait for ever. */
-export function refusePipes({ options }: Job, why: string): void {
+export function refusePipes({ options }: Pick<Job, 'options'>, why: string): void {
   const { stdin, stdout, stderr, fds } = options;
   const targets = Object.entries({ stdin, stdout, stderr, ...fds });
   const [name] = targets.find(([, target]) => target === 'pipe') ?? [];

@@ -11,11 +11,11 @@ import {
   type Rules,
   realEngine,
   reasonOf,
-  StartFailure,
 } from '@brood/core/internal';
 import { toBytes } from './bytes.ts';
 import { checkDestination, type Destination, sinksOf } from './destination.ts';
 import { ProcessIOError } from './errors.ts';
+import { asIOError, openFiles } from './open-files.ts';
 import { DEFAULT_DRAIN_TIMEOUT, Pump } from './pump.ts';
 import { OPEN, type Sink, utf8Decoder } from './sink.ts';
 
@@ -49,12 +49,7 @@ export class MonitoredPipe implements AsyncDisposable {
     const sinks = sinksOf(destination, this.#files, utf8Decoder);
     this.#pump = new Pump(sinks, (failure) => this.#fail(failure), options.chunkSize ?? 64 * 1024);
     this.#drainTimeout = options.drainTimeout ?? DEFAULT_DRAIN_TIMEOUT;
-    try {
-      this.#files.open();
-    } catch (error) {
-      this.#files.close();
-      throw inWords(error);
-    }
+    openFiles(this.#files, 'The MonitoredPipe was not made');
   }
 
   get state(): 'open' | 'closing' | 'closed' {
@@ -79,7 +74,7 @@ export class MonitoredPipe implements AsyncDisposable {
     try {
       this.#own = makePipe();
     } catch (error) {
-      throw inWords(error);
+      throw asIOError(error, 'The MonitoredPipe has no fd');
     }
     this.#pump.receive(this.#own.reader);
     // We hold the other end ourselves, so a pipe that was never closed would keep the process alive for ever.
@@ -165,10 +160,4 @@ export class MonitoredPipe implements AsyncDisposable {
     this.#files.close();
     this.#state = 'closed';
   }
-}
-
-function inWords(error: unknown): unknown {
-  if (!(error instanceof StartFailure)) return error;
-  const reason = error.reason ?? reasonOf(error.cause);
-  return new ProcessIOError(`The MonitoredPipe could not be made, because ${reason}`, { cause: error.cause });
 }

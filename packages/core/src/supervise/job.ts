@@ -24,20 +24,23 @@ export interface PlannedStage {
   readonly shown: string;
 }
 
-/** `options` have been checked. `requested` is what the caller wrote, if that differs. */
+/** `options` have been checked. `requested` has what the caller wrote and all that must be masked, if those differ. */
 export function planJob(
   commands: readonly CheckedCommand[],
   options: SpawnOptions,
   files: Files,
-  requested: object = options,
+  requested: { options: object; secrets: readonly string[] } = {
+    options,
+    secrets: secretsOfJob(commands, options),
+  },
 ): Job {
   const marker = options.killTree === false ? undefined : newMarker();
   const env = planEnvironment(options, marker);
   const wires = planWires(options, files);
-  const secrets = secretsOfJob(commands, options);
+  const { secrets } = requested;
   const stages = commands.map((command, index) => {
     const own = index < commands.length - 1 ? feedingNextStage(wires) : wires;
-    const plan = planProcess({ command, options: requested }, options, env, own);
+    const plan = planProcess({ command, options: requested.options }, options, env, own);
     const engine = engineFor(plan);
     engine.check?.(plan);
     return { plan, engine, shown: showCommand(command, secrets, options.shell || undefined) };
