@@ -1,0 +1,72 @@
+import { type Child, ChildHandle, OptionError, oneOf, streamsOf } from '@brood/core/internal';
+import type { Destination } from '@brood/pipe';
+import type { Launched } from './launch.ts';
+import type { StartOptions, StreamName } from './options/options.ts';
+import type { CapturedOutput, FailureResult, ResultWhen, RunResult, SuccessResult } from './result.ts';
+
+type WithOutput<Options, Ended> = Options extends { readonly capture: true } ? Ended & CapturedOutput : Ended;
+
+type PipedName<Options> = {
+  [Name in StreamName]: Name extends keyof Options ? ('pipe' extends Options[Name] ? Name : never) : never;
+}[StreamName];
+
+/** A command that runs in the background. `await using` stops it. */
+export interface BackgroundChild<Options = StartOptions, Throws extends boolean = boolean>
+  extends Omit<Child<Options>, 'wait' | 'stop' | 'result'> {
+  /** Undefined until it has ended and its output is delivered. */
+  readonly result: WithOutput<Options, SuccessResult | FailureResult> | undefined;
+  /** With `capture: true`, the text so far. */
+  readonly output: Options extends { readonly capture: true }
+    ? Readonly<Record<StreamName, string>>
+    : undefined;
+  /** Settles as `run` would. */
+  wait(): Promise<WithOutput<Options, ResultWhen<Throws>>>;
+  /** Gives up waiting after `timeout` milliseconds, and resolves with undefined. It kills nothing. */
+  wait(options: {
+    readonly timeout?: number | undefined;
+  }): Promise<WithOutput<Options, ResultWhen<Throws>> | undefined>;
+  /** Sends `killSignal`, and SIGKILL after `killGrace`. Resolves when the tree is gone, however it ended. */
+  stop(): Promise<WithOutput<Options, SuccessResult | FailureResult>>;
+  /**
+   * Ends a `'pipe'` stream, and sends its unread bytes and all later ones to `destination`. `wait()` then covers
+   * their delivery. If the command had ended already, the promise that this returns does.
+   */
+  redirect(stream: PipedName<Options>, destination: Destination): Promise<void>;
+}
+
+const handles = new WeakMap<Launched, BackgroundHandle>();
+
+/** Made on first use: a call that only awaits its result needs none. */
+export function handleOf(launched: Launched): BackgroundHandle {
+  const handle = handles.get(launched) ?? new BackgroundHandle(launched);
+  handles.set(launched, handle);
+  return handle;
+}
+
+export class BackgroundHandle extends ChildHandle<RunResult> {
+  readonly #channels: Launched['channels'];
+
+  constructor({ job, execution, verdict, channels, command, request }: Launched) {
+    const [stdin, , , ...extra] = streamsOf(job.stages[0]?.plan.wires ?? [], execution.processes[0]);
+    const ownStdin = request.options.stdin === 'pipe' ? stdin : undefined;
+    const streams = [ownStdin, channels.stdout.piped?.readable, channels.stderr.piped?.readable, ...extra];
+    super(execution, verdict, { command, name: job.options.name }, streams);
+    this.#channels = channels;
+  }
+
+  get output(): Record<StreamName, string> | undefined {
+    const { stdout, stderr } = this.#channels;
+    const key = this.result ? 'text' : 'textSoFar';
+    return (
+      stdout.captured && stderr.captured && { stdout: stdout.captured[key], stderr: stderr.captured[key] }
+    );
+  }
+
+  redirect(stream: StreamName, destination: Destination): Promise<void> {
+    oneOf(['stdout', 'stderr'])(stream, 'The stream to redirect');
+    const { piped } = this.#channels[stream];
+    if (!piped)
+      throw new OptionError(`Only a piped stream can be redirected. Start it with ${stream}: 'pipe'`);
+    return piped.redirect(destination);
+  }
+}

@@ -1,0 +1,41 @@
+import { BroodError } from '@brood/core/internal';
+import { ProcessIOError, type ResultSoFar } from '@brood/pipe/internal';
+import type { RunResult } from './result.ts';
+
+/** The command ran, and did not succeed. */
+export class CommandError extends BroodError {
+  override readonly code: string = 'BROOD_COMMAND';
+  override name = 'CommandError';
+  /** How it ended, with whatever output had been captured. Printing the error leaves it out. */
+  declare readonly result: RunResult & ResultSoFar;
+}
+
+/** It exited with a code that was not expected. */
+export class FailedError extends CommandError {
+  override readonly code = 'BROOD_FAILED';
+  override name = 'FailedError';
+}
+
+/** A signal ended it. */
+export class SignaledError extends CommandError {
+  override readonly code = 'BROOD_SIGNALED';
+  override name = 'SignaledError';
+}
+
+/** It ran past `timeout` or `idleTimeout`. */
+export class TimeoutError extends CommandError {
+  override readonly code = 'BROOD_TIMEOUT';
+  override name = 'TimeoutError';
+}
+
+/** Its `signal` aborted. `cause` is the signal's reason. */
+export class AbortError extends CommandError {
+  override readonly code = 'BROOD_ABORTED';
+  override name = 'AbortError';
+}
+
+/** The command exited before every step of its `dialog` was reached. */
+export class UnprocessedInputError extends ProcessIOError {
+  override readonly code = 'BROOD_UNPROCESSED_INPUT';
+  override name = 'UnprocessedInputError';
+}

@@ -1,0 +1,54 @@
+import type { Writable } from 'node:stream';
+import { nextTurn, now } from '@brood/core/internal';
+import { type Sink, toBytes } from '@brood/pipe/internal';
+import { type Input, openInput, type Source } from './source.ts';
+
+/** A source that is always ready, and a child that always reads, would otherwise keep timers from firing. */
+const LONGEST_TURN = 5;
+
+/**
+ * Writes `input` to the child, and shows it to `observer`. A child may end without reading it all.
+ * If the source fails, the child's input is left open, so that it cannot take part of it for the whole.
+ * Returns a function that lets go of the source.
+ */
+export function feed(
+  input: Input,
+  stdin: Writable,
+  observer: Sink | undefined,
+  onFailure: (error: unknown) => void,
+): () => void {
+  let source: Source | undefined;
+  const release = (): void => {
+    source?.release();
+    source = undefined;
+  };
+  const send = async (): Promise<void> => {
+    const opened = openInput(input);
+    if (Buffer.isBuffer(opened)) {
+      observer?.write(opened);
+      observer?.finish?.();
+      stdin.end(opened);
+      return;
+    }
+    source = opened;
+    for (let turnEnds = now() + LONGEST_TURN; source; ) {
+      // A web stream fails the read that is pending when we let go of it.
+      const step = await Promise.resolve(opened.next()).catch((error: unknown) =>
+        source ? Promise.reject(error) : undefined,
+      );
+      if (!step || !source) return;
+      if (step.done) break;
+      const chunk = toBytes(step.value, 'A chunk');
+      observer?.write(chunk);
+      if (await new Promise((resolve) => stdin.write(chunk, resolve))) break;
+      if (now() < turnEnds) continue;
+      await nextTurn();
+      turnEnds = now() + LONGEST_TURN;
+    }
+    observer?.finish?.();
+    stdin.end();
+    release();
+  };
+  send().catch(onFailure);
+  return release;
+}

@@ -1,0 +1,108 @@
+import type { Readable } from 'node:stream';
+import { OptionError, type Rule, refuse, reveal, type Secret } from '@brood/core/internal';
+import { hasMethod, toBytes } from '@brood/pipe/internal';
+
+type Chunk = string | Uint8Array;
+
+interface WebReadable {
+  readonly locked?: boolean;
+  getReader(): { read(): Promise<{ done: boolean; value?: Chunk }>; releaseLock(): void };
+}
+
+/** What a child reads: text, bytes, lines, a Node or web stream, or an async iterable of text or bytes. */
+export type Input = Chunk | Secret | readonly (string | Secret)[] | WebReadable | AsyncIterable<Chunk>;
+
+/** Input that is taken a chunk at a time. */
+export interface Source {
+  next(): Promise<{ done?: boolean | undefined; value?: unknown }>;
+  /** Stops taking from it, at once, and leaves it open. */
+  release(): void;
+}
+
+export const anInput: Rule = (input, name) => {
+  if (Array.isArray(input)) {
+    for (const [index, line] of input.entries()) aTextOrSecret(line, `${name}[${index}]`);
+  } else if (isNodeReadable(input)) {
+    if (input.destroyed || input.readableEnded) throw new OptionError(`${name} is a stream that has ended`);
+  } else if (hasMethod(input, 'getReader')) {
+    if ((input as WebReadable).locked)
+      throw new OptionError(`${name} is a web stream that something else is reading`);
+  } else if (
+    textOf(input) === undefined &&
+    !ArrayBuffer.isView(input) &&
+    !hasMethod(input, Symbol.asyncIterator)
+  ) {
+    refuse(name, 'text, bytes, an array of lines, a readable stream or an async iterable', input);
+  }
+};
+
+export const aTextOrSecret: Rule = (value, name) => {
+  if (textOf(value) === undefined) refuse(name, 'a string or a secret', value);
+};
+
+export function textOf(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : reveal(value)?.text;
+}
+
+export function secretsOfInput(input: Input | undefined): string[] {
+  return input === undefined ? [] : [input].flat().flatMap((item) => reveal(item)?.secrets ?? []);
+}
+
+/** All of the input if it is at hand, and otherwise a source. */
+export function openInput(input: Input): Buffer | Source {
+  if (Array.isArray(input)) return Buffer.from(input.map((line) => `${textOf(line)}\n`).join(''));
+  if (isNodeReadable(input)) return nodeSource(input);
+  if (hasMethod(input, 'getReader')) {
+    const reader = (input as WebReadable).getReader();
+    return { next: () => reader.read(), release: () => reader.releaseLock() };
+  }
+  if (!hasMethod(input, Symbol.asyncIterator)) return toBytes(textOf(input) ?? input, 'Option input');
+  const iterator = (input as AsyncIterable<Chunk>)[Symbol.asyncIterator]();
+  // A generator that is waiting returns only when that wait ends, if ever.
+  const leave = async (): Promise<unknown> => iterator.return?.();
+  return { next: () => iterator.next(), release: () => void leave().catch(() => {}) };
+}
+
+function isNodeReadable(value: unknown): value is Readable {
+  return hasMethod(value, 'pause') && hasMethod(value, 'resume') && hasMethod(value, 'on');
+}
+
+/** The stream's own iterator will not do: it cannot be left while it waits for data. */
+function nodeSource(stream: Readable): Source {
+  const chunks: unknown[] = [];
+  let end: { error?: unknown } | undefined;
+  let wake: (() => void) | undefined;
+  const onEnd = (how: { error?: unknown }): void => {
+    end ??= how;
+    wake?.();
+  };
+  const listeners = {
+    data(chunk: unknown) {
+      // After `setEncoding`, a stream gives text that stands for other bytes than its UTF-8.
+      chunks.push(typeof chunk === 'string' ? Buffer.from(chunk, stream.readableEncoding ?? 'utf8') : chunk);
+      stream.pause();
+      wake?.();
+    },
+    end: () => onEnd({}),
+    error: (error: unknown) => onEnd({ error }),
+    close: () => onEnd({ error: new Error('the stream was closed before its end') }),
+  };
+  for (const [event, listener] of Object.entries(listeners)) stream.on(event, listener);
+  return {
+    async next() {
+      if (chunks.length === 0 && !end) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+          stream.resume();
+        });
+      }
+      if (chunks.length > 0) return { value: chunks.shift() };
+      if (end?.error) throw end.error;
+      return { done: true };
+    },
+    release() {
+      for (const [event, listener] of Object.entries(listeners)) stream.off(event, listener);
+      stream.pause();
+    },
+  };
+}

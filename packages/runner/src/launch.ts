@@ -1,0 +1,172 @@
+import {
+  blame,
+  type Cause,
+  Execution,
+  Files,
+  type Job,
+  OptionError,
+  type Outcome,
+  planJob,
+  refusePipes,
+  type SpawnOptions,
+  type Verdict,
+} from '@brood/core/internal';
+import { DEFAULT_DRAIN_TIMEOUT, type Pump, type Sink } from '@brood/pipe/internal';
+import { showStages } from './command/pipeline.ts';
+import { Dialog } from './input/dialog.ts';
+import { feed } from './input/feed.ts';
+import type { StreamName } from './options/options.ts';
+import { type Call, checkCall, type Request } from './options/request.ts';
+import { type Channel, planChannels } from './output/channel.ts';
+import { echoCaptured } from './output/echo.ts';
+import { type Encoding, UTF8 } from './output/encoding.ts';
+import { IdleClock } from './output/idle.ts';
+import { textSink } from './output/text-sink.ts';
+import { Journal } from './report/journal.ts';
+import { IOFailure, type Judgement, judge } from './report/verdict.ts';
+import type { RunResult } from './result.ts';
+
+/**
+ * The one path of every call: check it, wire its streams, have core execute it, and judge the outcome.
+ * It throws only an OptionError. `handle` gives what a timeout step's function is called with.
+ */
+export function launch(call: Call, handle: (running: Launched) => unknown): Launched {
+  try {
+    return new Launched(checkCall(call), handle);
+  } catch (error) {
+    throw error instanceof OptionError ? blame(error, call.site) : error;
+  }
+}
+
+/** A command of the runner's, from its start to its verdict. */
+export class Launched {
+  readonly request: Request;
+  readonly job: Job;
+  readonly command: string;
+  readonly channels: Record<StreamName, Channel>;
+  readonly execution: Execution;
+  /** Never rejects. */
+  readonly verdict: Promise<Verdict<RunResult>>;
+  readonly #journal: Journal;
+  readonly #dialog: Dialog | undefined;
+  readonly #idle: IdleClock | undefined;
+  readonly #pumps: Pump[];
+  #ioFailure: Cause | undefined;
+  #releaseInput: (() => void) | undefined;
+
+  constructor(request: Request, handle: (running: Launched) => unknown) {
+    const { dialog, idleTimeout, drainTimeout = DEFAULT_DRAIN_TIMEOUT } = request.options;
+    const files = new Files();
+    this.request = request;
+    this.#journal = new Journal(request, () => this.command);
+    this.#dialog = dialog && new Dialog(dialog);
+    this.#idle = idleTimeout && idleTimeout !== Infinity ? new IdleClock(idleTimeout) : undefined;
+    this.channels = planChannels({
+      request,
+      files,
+      watchers: (stream, encoding) => this.#watchers(stream, encoding),
+      bystander: (stream, encoding) => this.#journal.sinkFor(stream, encoding),
+      onFailure: (stream, { error, sink }) => this.#fail(new IOFailure(stream, error, sink?.label)),
+    });
+    this.#pumps = [this.channels.stdout.pump, this.channels.stderr.pump].filter((pump) => pump !== undefined);
+    this.job = this.#plan(files);
+    this.command = showStages(request.commands, (_, index) => this.job.stages[index]?.shown as string);
+
+    this.execution = new Execution(this.job, {
+      child: () => handle(this),
+      starting: () => this.#journal.start(),
+      drain: () => allOf(this.#pumps.map((pump) => pump.finish(drainTimeout))),
+      cutShort: () => {
+        for (const pump of this.#pumps) pump.cut();
+      },
+    });
+    this.verdict = this.execution.outcome.then((outcome) => this.#conclude(outcome));
+    this.#feed();
+    this.#idle?.start(
+      () => !this.execution.running || this.#pumps.some((pump) => pump.isBlocked),
+      () => this.execution.stop({ kind: 'idle', after: idleTimeout as number }),
+    );
+  }
+
+  #plan(files: Files): Job {
+    const { options, verb, commands } = this.request;
+    if (verb !== 'start')
+      refusePipes({ options: options as SpawnOptions }, `${verb}() gives no stream to use. Call start()`);
+    const isFed = options.input !== undefined || options.dialog !== undefined;
+    const stdin = isFed ? 'pipe' : (options.stdin ?? (verb === 'run' ? 'inherit' : 'ignore'));
+    const wired = {
+      ...options,
+      stdin,
+      stdout: this.channels.stdout.target,
+      stderr: this.channels.stderr.target,
+    };
+    return planJob(commands, wired as SpawnOptions, files, this.request);
+  }
+
+  #watchers(stream: StreamName, encoding: Encoding): Sink[] {
+    const { onOutput } = this.request.options;
+    const dialog = this.#dialog;
+    return [
+      this.#idle,
+      onOutput && textSink('onOutput', encoding.newDecoder(), (text) => onOutput(stream, text)),
+      dialog && textSink('the dialog', encoding.newDecoder(), (text) => dialog.hear(stream, text)),
+    ].filter((sink) => sink !== undefined);
+  }
+
+  #feed(): void {
+    const input = this.#dialog?.answers() ?? this.request.options.input;
+    const stdin = input === undefined ? undefined : this.execution.processes[0]?.writers[0]?.stream();
+    if (input === undefined || !stdin) return;
+    const onFailure = (error: unknown): void => this.#fail(new IOFailure('stdin', error));
+    this.#releaseInput = feed(input, stdin, this.#journal.sinkFor('stdin', UTF8), onFailure);
+  }
+
+  #fail(failure: IOFailure): void {
+    this.#ioFailure ??= { kind: 'error', error: failure };
+    // A pipe can fail while the execution is still being made.
+    queueMicrotask(() => this.execution.stop(this.#ioFailure as Cause));
+  }
+
+  async #conclude({ results, cause }: Outcome): Promise<Verdict<RunResult>> {
+    this.#idle?.stop();
+    this.#releaseInput?.();
+    const { request } = this;
+    const evidence = {
+      results,
+      // Being stopped on request is no reason to hide that output was lost.
+      cause: cause === undefined || cause.kind === 'stop' ? (this.#ioFailure ?? cause) : cause,
+      command: this.command,
+      captured: { stdout: this.channels.stdout.captured, stderr: this.channels.stderr.captured },
+      outputHeld: this.#pumps.some((pump) => pump.wasHeld),
+      unanswered: cause ? [] : (this.#dialog?.left ?? []),
+    };
+    let judgement: Judgement;
+    try {
+      judgement = judge(evidence, request);
+    } catch (error) {
+      // The caller's expectedExitCodes threw.
+      const options = { ...request.options, expectedExitCodes: undefined };
+      judgement = judge({ ...evidence, cause: { kind: 'error', error } }, { ...request, options });
+    }
+    try {
+      if (request.options.echo === 'onError' && !judgement.result.ok && cause?.kind !== 'stop')
+        await this.#echo();
+      this.#journal.end(judgement);
+      if (request.options.onResult) await request.options.onResult(judgement.result);
+      return judgement;
+    } catch (error) {
+      return { result: judgement.result, thrown: { error } };
+    }
+  }
+
+  async #echo(): Promise<void> {
+    for (const stream of ['stdout', 'stderr'] as const) {
+      const { captured } = this.channels[stream];
+      if (captured) await echoCaptured(stream, captured, this.request.secrets);
+    }
+  }
+}
+
+function allOf(waits: readonly (Promise<void> | undefined)[]): Promise<unknown> | undefined {
+  return waits.some((wait) => wait !== undefined) ? Promise.all(waits) : undefined;
+}

@@ -1,0 +1,90 @@
+import {
+  type CallSite,
+  type CheckedCommand,
+  checkOptions,
+  OptionError,
+  secretsOfJob,
+  warn,
+} from '@brood/core/internal';
+import { isPipeline, stagesOf } from '../command/pipeline.ts';
+import { secretsOfDialog } from '../input/dialog.ts';
+import { secretsOfInput } from '../input/source.ts';
+import { withDefaults } from './defaults.ts';
+import type { Defaults, StartOptions, StreamName } from './options.ts';
+import { checkRivals, RUN_RULES, START_RULES } from './rules.ts';
+
+/** One use of a function of the runner, not yet checked. */
+export interface Call {
+  readonly verb: 'run' | 'runWithCapture' | 'capture' | 'lines' | 'start';
+  readonly command: unknown;
+  readonly options: StartOptions | undefined;
+  readonly defaults: Defaults | undefined;
+  readonly site: CallSite;
+}
+
+/** A call that is fit to run, with its defaults applied. */
+export interface Request {
+  readonly verb: Call['verb'];
+  readonly commands: readonly CheckedCommand[];
+  readonly isPipeline: boolean;
+  readonly options: StartOptions;
+  /** The call's own options. One of these that cannot apply is an error, while such a default is left out. */
+  readonly given: StartOptions;
+  readonly captures: Readonly<Record<StreamName, boolean>>;
+  /** What must not be shown, from the command, `env`, `input` and `dialog`. */
+  readonly secrets: readonly string[];
+  readonly site: CallSite;
+}
+
+let hasWarnedOfSilence = false;
+
+export function checkCall({ verb, command, options: given = {}, defaults, site }: Call): Request {
+  const commands = stagesOf(command);
+  const rules = verb === 'start' ? START_RULES : RUN_RULES;
+  checkOptions(given, rules);
+  checkRivals(given);
+  const options = withDefaults(defaults, given);
+  // A stream or descriptor among the defaults may have been closed since they were checked.
+  if (options !== given) checkOptions(options, rules);
+  checkCombination(options, commands);
+
+  const capturesBoth = verb === 'runWithCapture' || verb === 'capture' || options.capture === true;
+  // `lines` keeps stderr for its error's message, unless that has somewhere else to go.
+  const captures = {
+    stdout: capturesBoth,
+    stderr: capturesBoth || (verb === 'lines' && options.stderr === undefined),
+  };
+  if (!capturesBoth && verb !== 'lines') refuseCaptureOptions(given, verb);
+  else if (options.echo === 'never' && options.outputInError === false && !hasWarnedOfSilence) {
+    hasWarnedOfSilence = true;
+    warn("With echo: 'never' and outputInError: false, the output of a command that fails is shown nowhere");
+  }
+  const secrets = secretsOfJob(commands, options).concat(
+    secretsOfInput(options.input),
+    secretsOfDialog(options.dialog),
+  );
+  return { verb, commands, isPipeline: isPipeline(command), options, given, captures, secrets, site };
+}
+
+function checkCombination(
+  { argv0, logger, logLevel }: StartOptions,
+  commands: readonly CheckedCommand[],
+): void {
+  if (argv0 !== undefined && commands.length > 1) {
+    throw new OptionError('Option argv0 names one program, but a pipeline has several');
+  }
+  if (logger && logLevel && typeof logger[logLevel] !== 'function') {
+    throw new OptionError(`Option logLevel is '${logLevel}', but the logger has no such method`);
+  }
+}
+
+function refuseCaptureOptions(
+  { maxBuffer, echo = 'never', outputInError }: StartOptions,
+  verb: string,
+): void {
+  const name =
+    maxBuffer !== undefined ? 'maxBuffer' : echo !== 'never' ? 'echo' : outputInError && 'outputInError';
+  if (!name) return;
+  const remedy = verb === 'start' ? 'Add capture: true' : 'Use runWithCapture()';
+  throw new OptionError(`Option ${name} is about captured output, but ${verb}() captures none. ${remedy}`);
+}

@@ -1,0 +1,80 @@
+import {
+  aBoolean,
+  aDuration,
+  aFunction,
+  aLimit,
+  anInteger,
+  aText,
+  KEYWORDS,
+  OptionError,
+  oneOf,
+  type Rule,
+  type Rules,
+  refuse,
+  SPAWN_RULES,
+  suggest,
+} from '@brood/core/internal';
+import { checkDestination } from '@brood/pipe/internal';
+import { aDialog } from '../input/dialog.ts';
+import { anInput } from '../input/source.ts';
+import { anEncoding } from '../output/encoding.ts';
+import { aLogger, LOG_LEVELS } from '../report/log.ts';
+import type { StartOptions } from './options.ts';
+
+const OUTPUT_KEYWORDS = [...KEYWORDS, 'merge'];
+
+const anOutput: Rule = (output, name) => {
+  if (OUTPUT_KEYWORDS.includes(output as string)) return;
+  if (suggest(output, OUTPUT_KEYWORDS))
+    oneOf([...OUTPUT_KEYWORDS, 'stdout', 'stderr'], ' or a destination')(output, name);
+  checkDestination(output, name);
+};
+
+const someExitCodes: Rule = (codes, name) => {
+  if (typeof codes === 'function') return;
+  if (!Array.isArray(codes)) refuse(name, 'a list of exit codes or a function', codes);
+  if (codes.length === 0) throw new OptionError(`${name} is empty, so no command could succeed`);
+  const anExitCode = anInteger(0, process.platform === 'win32' ? 2 ** 32 - 1 : 255);
+  for (const [index, code] of codes.entries()) anExitCode(code, `${name}[${index}]`);
+};
+
+export const RUN_RULES: Rules<Omit<StartOptions, 'capture'>> = {
+  ...SPAWN_RULES,
+  stdout: anOutput,
+  stderr: anOutput,
+  input: anInput,
+  dialog: aDialog,
+  throwOnError: aBoolean,
+  expectedExitCodes: someExitCodes,
+  mergeOutput: aBoolean,
+  encoding: anEncoding,
+  stdoutEncoding: anEncoding,
+  stderrEncoding: anEncoding,
+  maxBuffer: aLimit,
+  drainTimeout: aDuration,
+  idleTimeout: aDuration,
+  echo: oneOf(['never', 'always', 'onError']),
+  outputInError: aBoolean,
+  onOutput: aFunction,
+  onResult: aFunction,
+  logger: aLogger,
+  logLevel: (level, name) => level === false || oneOf(LOG_LEVELS, ' or false')(level, name),
+  logCommand: (text, name) => typeof text === 'boolean' || aText(text, name),
+  recorder: aFunction,
+  pipefail: aBoolean,
+};
+
+export const START_RULES: Rules<StartOptions> = { ...RUN_RULES, capture: aBoolean };
+
+/** Throws an OptionError if two options that were given together ask for different things. */
+export function checkRivals(options: StartOptions): void {
+  const inputs = (['input', 'dialog', 'stdin'] as const).filter((key) => options[key] !== undefined);
+  if (inputs.length > 1) {
+    throw new OptionError(
+      `Options ${inputs[0]} and ${inputs[1]} both say what the child reads. Give one of them`,
+    );
+  }
+  if (options.mergeOutput && options.stderr !== undefined && options.stderr !== 'merge') {
+    throw new OptionError('Option stderr would get nothing, since option mergeOutput sends stderr to stdout');
+  }
+}

@@ -1,0 +1,35 @@
+import { now, schedule } from '@brood/core/internal';
+import type { Sink } from '@brood/pipe/internal';
+
+/** The clock behind `idleTimeout`. As a sink, it is set back by every chunk. */
+export class IdleClock implements Sink {
+  readonly label = 'idleTimeout';
+  readonly borrows = true;
+  readonly #limit: number;
+  #lastActive = now();
+  #cancel: (() => void) | undefined;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  write(): undefined {
+    this.#lastActive = now();
+  }
+
+  /** `isExcused` tells that the child could not print now if it tried. */
+  start(isExcused: () => boolean, onIdle: () => void): void {
+    const check = (): void => {
+      if (isExcused()) this.write();
+      const left = this.#lastActive + this.#limit - now();
+      if (left <= 0) onIdle();
+      else this.#cancel = schedule(left, check);
+    };
+    this.write();
+    check();
+  }
+
+  stop(): void {
+    this.#cancel?.();
+  }
+}

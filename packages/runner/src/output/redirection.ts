@@ -1,0 +1,54 @@
+import { Files, reasonOf } from '@brood/core/internal';
+import {
+  checkDestination,
+  type Destination,
+  type Failure,
+  openFiles,
+  ProcessIOError,
+  sinksOf,
+  Tee,
+} from '@brood/pipe/internal';
+import type { Encoding } from './encoding.ts';
+
+/** A destination that is given to a command while it runs. Its promises reject with a ProcessIOError. */
+export class Redirection {
+  readonly #files = new Files();
+  readonly #tee: Tee;
+  #failure: Failure | undefined;
+  #delivered: Promise<unknown> = Promise.resolve();
+
+  constructor(destination: Destination, encoding: Encoding) {
+    checkDestination(destination, 'The destination');
+    this.#tee = new Tee(sinksOf(destination, this.#files, encoding.newDecoder), (failure) => {
+      this.#failure ??= failure;
+    });
+    openFiles(this.#files, 'The stream was not redirected');
+  }
+
+  /** A failure surfaces from the next call. */
+  send(chunk: Buffer): void {
+    this.#delivered = this.#delivered.then(() => this.#tee.write(chunk));
+  }
+
+  write(chunk: Buffer): Promise<void> {
+    this.send(chunk);
+    return this.#delivered.then(() => this.#check());
+  }
+
+  async finish(): Promise<void> {
+    await this.#delivered;
+    await this.#tee.finish();
+    this.#check();
+  }
+
+  release(): void {
+    this.#tee.release();
+    this.#files.close();
+  }
+
+  #check(): void {
+    if (!this.#failure) return;
+    const { sink, error } = this.#failure;
+    throw new ProcessIOError(`Writing to ${sink?.label} failed: ${reasonOf(error)}`, { cause: error });
+  }
+}

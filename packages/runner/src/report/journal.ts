@@ -1,0 +1,78 @@
+import type { Channel } from 'node:diagnostics_channel';
+import { util } from '@brood/core/internal';
+import type { Sink } from '@brood/pipe/internal';
+import type { StreamName } from '../options/options.ts';
+import type { Request } from '../options/request.ts';
+import type { Encoding } from '../output/encoding.ts';
+import { masking, textSink } from '../output/text-sink.ts';
+import type { RunEvent } from './events.ts';
+import { Log, type Logger } from './log.ts';
+import type { Judgement } from './verdict.ts';
+
+let lastId = 0;
+let shared: { start: Channel; end: Channel; debug: Logger | undefined } | undefined;
+
+/** Tells of one command: the logger, the recorder, `NODE_DEBUG=brood` and the diagnostics channels. */
+export class Journal {
+  readonly #id = ++lastId;
+  readonly #request: Request;
+  readonly #logs: Log[] = [];
+  readonly #command: () => string;
+  #started = false;
+
+  /** `command` is not called before the command is planned. */
+  constructor(request: Request, command: () => string) {
+    this.#request = request;
+    this.#command = command;
+  }
+
+  /** Does nothing the second time. */
+  start(): void {
+    if (this.#started) return;
+    this.#started = true;
+    shared ??= connect();
+    const { options } = this.#request;
+    for (const logger of [options.logLevel !== false && options.logger, shared.debug]) {
+      if (logger) this.#logs.push(new Log(logger, this.#request, this.#id, this.#command()));
+    }
+    for (const log of this.#logs) log.start();
+    this.#publish(shared.start, { type: 'start' });
+  }
+
+  /** Undefined if nobody wants the stream's text. */
+  sinkFor(stream: StreamName | 'stdin', encoding: Encoding): Sink | undefined {
+    const { options, secrets } = this.#request;
+    const isLogged =
+      options.logger && options.logLevel !== false && (options.logger.isLevelEnabled?.('debug') ?? true);
+    if (!isLogged && !options.recorder) return undefined;
+    return textSink('the log', masking(encoding.newDecoder(), secrets), (text) => {
+      if (isLogged) this.#logs[0]?.text(stream, text);
+      this.#publish(
+        undefined,
+        stream === 'stdin' ? { type: 'input', text } : { type: 'output', stream, text },
+      );
+    });
+  }
+
+  end({ status, ending, result }: Judgement): void {
+    this.start();
+    for (const log of this.#logs) log.end(ending, status.elapsed);
+    this.#publish(shared?.end, { type: 'end', result: status, error: result.error });
+  }
+
+  #publish(channel: Channel | undefined, details: object): void {
+    const { recorder, name } = this.#request.options;
+    if (!recorder && !channel?.hasSubscribers) return;
+    const event = { ...details, id: this.#id, command: this.#command(), name } as RunEvent;
+    channel?.publish(event);
+    recorder?.(event);
+  }
+}
+
+function connect(): NonNullable<typeof shared> {
+  const { channel } = process.getBuiltinModule('node:diagnostics_channel');
+  const debuglog = util.debuglog('brood');
+  const say = (line: string): void => debuglog('%s', line);
+  const debug = debuglog.enabled ? { trace: say, debug: say, info: say, warn: say, error: say } : undefined;
+  return { start: channel('brood:start'), end: channel('brood:end'), debug };
+}

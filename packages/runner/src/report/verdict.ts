@@ -1,0 +1,128 @@
+import {
+  blame,
+  type Cause,
+  describe,
+  escapeControl,
+  mask,
+  type Outcome,
+  type Result,
+  reasonOf,
+  subject,
+  type Verdict,
+} from '@brood/core/internal';
+import { OutputLimitError, ProcessIOError } from '@brood/pipe/internal';
+import { AbortError, FailedError, SignaledError, TimeoutError, UnprocessedInputError } from '../errors.ts';
+import type { DialogStep } from '../input/dialog.ts';
+import type { StreamName } from '../options/options.ts';
+import type { Request } from '../options/request.ts';
+import type { Captured } from '../output/captured.ts';
+import { complete, type RunResult } from '../result.ts';
+import { excerptOf } from './excerpt.ts';
+import { decidingStage, endingInWords, expectationInWords, isExpected, statusOf } from './status.ts';
+
+/** Input that could not be read, or output that could not be delivered. */
+export class IOFailure {
+  readonly stream: StreamName | 'stdin';
+  readonly error: unknown;
+  /** The destination, in words. Undefined if reading failed. */
+  readonly label: string | undefined;
+
+  constructor(stream: StreamName | 'stdin', error: unknown, label?: string) {
+    this.stream = stream;
+    this.error = error;
+    this.label = label;
+  }
+}
+
+/** All that is known of a command once it has ended. */
+export interface Evidence extends Outcome {
+  readonly command: string;
+  readonly captured: Readonly<Record<StreamName, Captured | undefined>>;
+  readonly outputHeld: boolean;
+  readonly unanswered: readonly DialogStep[];
+}
+
+/** `status` is the result without any output, and `ending` says how it ended. */
+export interface Judgement extends Verdict<RunResult> {
+  readonly status: Result;
+  readonly ending: string;
+}
+
+/** Makes the result, and decides which error it is, if any. */
+export function judge(evidence: Evidence, request: Request): Judgement {
+  const { results, cause, captured, outputHeld } = evidence;
+  const { options, secrets, site } = request;
+  const index = decidingStage(evidence, options);
+  const own = statusOf(results, results[index] as Result, evidence.command);
+  const succeeded = (cause === undefined || cause.kind === 'stop') && isExpected(own, options);
+  let ending = endingInWords(own, cause, succeeded);
+  if (!succeeded && !cause) {
+    if (results.length > 1 && own.exitCode !== 0) ending += ` in stage ${index + 1} of ${results.length}`;
+    ending += expectationInWords(own, options);
+  }
+
+  const error =
+    succeeded && evidence.unanswered.length === 0 ? undefined : errorOf(evidence, own, ending, request);
+  const status = { ...own, ok: error === undefined };
+  const result = { ...status, error, outputHeld, stages: results } as RunResult;
+  complete(result, { captured, secrets }, request.isPipeline);
+  if (error === undefined) return { result, status, ending };
+
+  const isForeign = cause?.kind === 'error' && error === cause.error;
+  if (!isForeign)
+    Object.defineProperty(blame(error as Error, site), 'result', { value: result, configurable: true });
+  const throws = options.throwOnError !== false || isForeign || error instanceof ProcessIOError;
+  return throws ? { result, status, ending, thrown: { error } } : { result, status, ending };
+}
+
+function errorOf(evidence: Evidence, status: Result, ending: string, request: Request): unknown {
+  const { cause, unanswered } = evidence;
+  const message = (what: string): string => messageOf(what, evidence, request);
+  switch (cause?.kind) {
+    case 'spawn':
+      return cause.error;
+    case 'error':
+      return cause.error instanceof IOFailure ? ioErrorOf(cause.error, message) : foreign(cause);
+    case 'timeout':
+    case 'idle':
+      return new TimeoutError(message(ending));
+    case 'abort':
+      return new AbortError(message(ending), { cause: cause.reason });
+  }
+  if (status.signal) return new SignaledError(message(ending));
+  if (unanswered.length === 0) return new FailedError(message(ending));
+  const steps = unanswered.length === 1 ? '1 step' : `${unanswered.length} steps`;
+  const prompt = describe(unanswered[0]?.expect);
+  return new UnprocessedInputError(
+    message(`${ending} with ${steps} of its dialog left: it never printed ${prompt}`),
+  );
+}
+
+/** What the caller's own function threw, which goes back to the caller as it is. */
+function foreign(cause: Cause & { kind: 'error' }): unknown {
+  return cause.error ?? new Error(`A function in the options threw ${cause.error}`);
+}
+
+function ioErrorOf({ stream, error, label }: IOFailure, message: (what: string) => string): ProcessIOError {
+  if (error instanceof OutputLimitError) {
+    return new OutputLimitError(message(`printed too much to ${stream}. ${error.message}`));
+  }
+  const what = stream === 'stdin' ? 'input' : stream;
+  const action = label === undefined ? 'read' : `written to ${label}`;
+  return new ProcessIOError(
+    message(`failed, because its ${what} could not be ${action}: ${reasonOf(error)}`),
+    {
+      cause: error,
+    },
+  );
+}
+
+/** What happened, what ran, and what it printed. */
+function messageOf(what: string, { command, captured }: Evidence, { options, secrets }: Request): string {
+  const parts = [`${subject(options.name)} ${escapeControl(mask(what, secrets))}`, `$ ${command}`];
+  for (const stream of options.outputInError === false ? [] : (['stdout', 'stderr'] as const)) {
+    const excerpt = captured[stream] && excerptOf(captured[stream], secrets);
+    if (excerpt) parts.push(`${stream}:`, excerpt);
+  }
+  return parts.join('\n');
+}

@@ -1,0 +1,52 @@
+import { callSite } from '@brood/core/internal';
+import { type BackgroundHandle, handleOf } from './background.ts';
+import { type Launched, launch } from './launch.ts';
+import { LineIterator } from './line-iterator.ts';
+import type { Defaults, StartOptions } from './options/options.ts';
+import type { Call } from './options/request.ts';
+import type { CapturedOutput, RunResult } from './result.ts';
+
+type Verb<Returned> = (command: unknown, options?: StartOptions) => Returned;
+
+/** The ways to run a command, loosely typed. `Runner` and `BoundCommand` are their public types. */
+export interface Verbs {
+  readonly run: Verb<Promise<RunResult>>;
+  readonly runWithCapture: Verb<Promise<RunResult>>;
+  readonly capture: Verb<Promise<string>>;
+  readonly lines: Verb<AsyncIterableIterator<string>>;
+  readonly start: Verb<BackgroundHandle>;
+}
+
+/** `commandOf` makes the command from what the caller passes. The functions need no `this`. */
+export function verbsOf(
+  defaults: Defaults | undefined,
+  commandOf = (given: unknown): unknown => given,
+): Verbs {
+  const prepare = (
+    verb: Call['verb'],
+    given: unknown,
+    options: StartOptions | undefined,
+  ): (() => Launched) => {
+    const site = callSite(verbs[verb]);
+    return () => launch({ verb, command: commandOf(given), options, defaults, site }, handleOf);
+  };
+  const verbs: Verbs = {
+    run: (command, options) => settle(prepare('run', command, options)),
+    runWithCapture: (command, options) => settle(prepare('runWithCapture', command, options)),
+    capture: (command, options) =>
+      settle(prepare('capture', command, options)).then(
+        (result) => (result as RunResult & CapturedOutput).stdout,
+      ),
+    lines: (command, options) => new LineIterator(prepare('lines', command, options)),
+    start: (command, options) => handleOf(prepare('start', command, options)()),
+  };
+  return verbs;
+}
+
+async function settle(start: () => Launched): Promise<RunResult> {
+  const { execution, verdict } = start();
+  execution.keepAlive(true);
+  const { result, thrown } = await verdict;
+  if (thrown) throw thrown.error;
+  return result;
+}
