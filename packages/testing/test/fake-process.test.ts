@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { buffer, text } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
-import { engineInfo, spawn, spawnAndWait } from '@brood/core';
+import { engineInfo, spawn } from '@brood/core';
 import { MemorySink, MonitoredPipe } from '@brood/pipe';
 import { fakeCommands, trackLeaks } from '@brood/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';

@@ -184,7 +184,7 @@ describe('an unmatched command', () => {
     fake.on(['git', 'push', secret('hunter2')]);
     fake.on(/^curl /).with({ env: { KEY: secret('hunter2') } });
     fake.passThrough('ls');
-    let error;
+    let error: Error;
     try {
       spawn(['git', 'pull', secret('hunter2')]);
     } catch (thrown) {
@@ -271,7 +271,7 @@ describe('scope', () => {
   });
 
   test('a command that comes after its scope has ended never runs for real', async () => {
-    let late;
+    let late: Promise<unknown>;
     await withFakeCommands((fake) => {
       fake.on('true');
       late = setImmediate().then(() => spawnAndWait('true'));
