@@ -80,7 +80,7 @@ IN_CHILD static void execute(const Launch *launch) {
   for (char **path = launch->paths; *path; path++) {
     syscall(SYS_execve, *path, launch->argv, launch->envp);
     if (errno == EACCES) error = EACCES;
-    else if (errno != ENOENT && errno != ENOTDIR) return;
+    else if (errno != ENOENT && errno != ENOTDIR && errno != ESTALE && errno != ENODEV && errno != ETIMEDOUT) return;
   }
   errno = error;
 }
@@ -144,6 +144,8 @@ pid_t launch_child(Launch *launch, int *pidfd) {
 }
 
 void launch_in_place(Launch *launch) {
+  // A session's leader may not call setpgid, even to stay in the group that it leads.
+  if (launch->group == 0 && getpgrp() == getpid()) launch->group = -1;
   become_program(launch, false);
   int error = errno;
   dprintf(STDERR_FILENO, "%s: %s\n", launch->argv[0], strerror(error));

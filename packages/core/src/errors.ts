@@ -38,6 +38,15 @@ export function blame<Thrown extends Error>(error: Thrown, site: CallSite): Thro
   return error;
 }
 
+/** Runs `action`, and gives any OptionError the stack of `site`. */
+export function blaming<Value>(site: CallSite, action: () => Value): Value {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof OptionError ? blame(error, site) : error;
+  }
+}
+
 /** An error as Node would make it, from a negative errno. */
 export function systemError(errno: number, syscall: string): NodeJS.ErrnoException {
   const [code, text] = util.getSystemErrorMap().get(errno) ?? unnamedInNode(errno);

@@ -1,5 +1,5 @@
 import { StartFailure } from './engine/engine.ts';
-import { blame, type CallSite, callSite, OptionError } from './errors.ts';
+import { blame, blaming, type CallSite, callSite, OptionError } from './errors.ts';
 import type { Command } from './options/command.ts';
 import { checkOptions } from './options/rules.ts';
 import { SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
@@ -19,21 +19,21 @@ export type ReplaceOptions = Omit<SpawnOptions, (typeof SUPERVISING)[number]>;
 /**
  * Turns this process into the command, like a shell's `exec`. Pending output is written first, `exit` listeners do
  * not run, and running children are stopped. Rejects, having changed nothing, if the command cannot start.
- * Where the system cannot replace a process, the command runs as a child, gets our signals, and we exit as it did.
+ * Where the system cannot replace a process, the command runs as a child and gets our signals. Our timers and other
+ * children then go on until we exit as it did.
  */
 export async function replaceProcess(command: Command, options: ReplaceOptions = {}): Promise<never> {
   const site = callSite(replaceProcess);
-  checkReplaceable(options);
+  blaming(site, () => checkReplaceable(options));
   const processGroup = (options.processGroup ?? 'auto') === 'auto' ? 'inherit' : options.processGroup;
   const job = prepareJob(command, { ...options, processGroup, killTree: false }, site);
-  refusePipes(job, 'nothing will be left to use it');
   const { plan, engine } = job.stages[0] as PlannedStage;
   if (engine.virtual) throw new OptionError('replaceProcess() cannot run a fake command');
 
   await Promise.all([process.stdout, process.stderr].map(flush));
   try {
     requireProgram(plan);
-    job.files.open();
+    blaming(site, () => job.files.open());
     engine.replace?.(plan);
   } catch (error) {
     throw error instanceof StartFailure ? blame(spawnCause(error, job, 0).error, site) : error;
@@ -51,6 +51,7 @@ function checkReplaceable(options: SpawnOptions): void {
       `Option ${supervising} does not apply to replaceProcess(): nothing is left to supervise`,
     );
   }
+  refusePipes({ options }, 'nothing will be left to use it');
   if ([options.stdout, options.stderr, ...Object.values(options.fds ?? {})].some(isPipeTarget)) {
     throw new OptionError('replaceProcess() cannot write to a MonitoredPipe: nothing is left to read it');
   }

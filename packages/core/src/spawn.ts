@@ -1,5 +1,5 @@
 import { type Child, ChildHandle, type Verdict } from './child.ts';
-import { blame, type CallSite, callSite, OptionError } from './errors.ts';
+import { blame, blaming, type CallSite, callSite, OptionError } from './errors.ts';
 import { type Command, checkCommand } from './options/command.ts';
 import { checkOptions, type Exactly } from './options/rules.ts';
 import { SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
@@ -26,18 +26,28 @@ export function spawn<const Options extends SpawnOptions = WithoutStreams>(
 export async function spawnAndWait(command: Command, options?: SpawnOptions): Promise<Result> {
   const site = callSite(spawnAndWait);
   const job = prepareJob(command, options, site);
-  refusePipes(job, 'spawnAndWait() gives no stream to use. Call spawn(), or pass a MonitoredPipe');
+  blaming(site, () =>
+    refusePipes(job, 'spawnAndWait() gives no stream to use. Call spawn(), or pass a MonitoredPipe'),
+  );
   return startJob(job, site).wait();
 }
 
 export function prepareJob(command: Command, options: SpawnOptions = {}, site: CallSite): Job {
-  try {
+  return blaming(site, () => {
     const checked = checkCommand(command);
     checkOptions(options, SPAWN_RULES);
-    return planJob([checked], options, new Files());
-  } catch (error) {
-    throw error instanceof OptionError ? blame(error, site) : error;
+    return planJob([checked], snapshot(options), new Files());
+  });
+}
+
+/** The caller may change its object, for the next command, while this one runs. */
+function snapshot(options: SpawnOptions): SpawnOptions {
+  const copy: Record<string, unknown> = {};
+  for (const name in SPAWN_RULES) {
+    const value = options[name as keyof SpawnOptions];
+    if (value !== undefined) copy[name] = value;
   }
+  return copy;
 }
 
 /** A pipe that nobody can read or write would make the child wait for ever. */
@@ -50,10 +60,15 @@ export function refusePipes({ options }: Pick<Job, 'options'>, why: string): voi
 
 export function startJob(job: Job, site: CallSite): Child {
   const { plan, shown } = job.stages[0] as PlannedStage;
-  const execution = new Execution(job, { child: () => child });
+  const execution = blaming(site, () => new Execution(job, { child: () => child }));
   const verdict = execution.outcome.then((outcome) => judge(outcome, site));
   const streams = streamsOf(plan.wires, execution.processes[0]);
-  const child = new ChildHandle(execution, verdict, { command: shown, name: job.options.name }, streams);
+  const child: ChildHandle<Result> = new ChildHandle(
+    execution,
+    verdict,
+    { command: shown, name: job.options.name },
+    streams,
+  );
   return child as Child;
 }
 

@@ -6,6 +6,7 @@ import { planEnvironment } from '../plan/environment.ts';
 import { hasTerminal } from '../plan/group.ts';
 import { type Plan, planProcess } from '../plan/plan.ts';
 import { IN_PIPE, NULL_WIRE, OUT_PIPE, type Wire } from '../plan/wires.ts';
+import { keepSpareDescriptor } from '../tree/process-table.ts';
 import { Ledger } from './ledger.ts';
 import { GUARDIAN, WITNESS } from './scripts.ts';
 
@@ -19,6 +20,7 @@ export interface Ward {
 
 /** Matches no process. It keeps a line in use while its tree is known by the marker alone. */
 const NO_TARGET = String(2 ** 31 - 1);
+const RETRY_DELAY = 100;
 const PATH = '/usr/bin:/bin:/usr/local/bin';
 
 let ledger: Ledger | undefined;
@@ -50,8 +52,12 @@ export function guard(plan: Plan, options: SpawnOptions, marker: string | undefi
   };
 }
 
-/** Starts the guardian unless it is running. Returns its ledger, or undefined where there can be no guardian. */
+/**
+ * Starts the guardian unless it is running. Returns its ledger, or undefined where there can be no guardian.
+ * All that Brood keeps open for the life of this process is opened here.
+ */
 export function ensureGuardian(): Ledger | undefined {
+  keepSpareDescriptor();
   if (impossible) return undefined;
   try {
     ledger ??= new Ledger();
@@ -76,8 +82,8 @@ function startGuardian(book: Ledger): Process {
       guardian = undefined;
       witness?.writers[0]?.close();
       if (failure && !isShortage(failure.cause)) giveUp(failure.cause);
-      // Something killed it. Without a successor, the trees that are running now would go unguarded.
-      else if (!failure && !book.isEmpty) attempt(ensureGuardian);
+      else if (failure) reviveLater(book);
+      else revive(book);
     });
   } catch (error) {
     witness?.writers[0]?.close();
@@ -85,6 +91,19 @@ function startGuardian(book: Ledger): Process {
   } finally {
     reports?.close();
   }
+}
+
+/** The guardian was killed, or met a shortage. Without a successor, the running trees would go unguarded. */
+function revive(book: Ledger): void {
+  try {
+    if (!book.isEmpty) ensureGuardian();
+  } catch {
+    reviveLater(book);
+  }
+}
+
+function reviveLater(book: Ledger): void {
+  setTimeout(revive, RETRY_DELAY, book).unref();
 }
 
 function startShell(

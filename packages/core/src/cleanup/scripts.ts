@@ -98,7 +98,7 @@ wait
  * be in that group itself, or a SIGKILL to the group would end it too. Descriptor 0 is a pipe from us.
  */
 export const WITNESS = `
-trap '' HUP QUIT TERM TSTP PIPE
+trap '' HUP QUIT TERM TSTP TTIN TTOU PIPE
 trap 'date +%s; again=1' INT
 while again=; read -r nothing; [ -n "$again" ]; do :; done
 `;

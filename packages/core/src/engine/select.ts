@@ -19,20 +19,21 @@ export type Interceptor = (plan: Plan, real: Engine) => Engine;
 const INTERCEPTOR = Symbol.for('brood.interceptor');
 const shared = globalThis as { [INTERCEPTOR]?: Interceptor | undefined };
 
-let selected: (EngineInfo & { engine: Engine }) | undefined;
+type Selection = EngineInfo & { readonly engine: Engine };
+
+let selected: Selection | undefined;
 
 /**
  * Tells which engine is in use. The choice is made once, at the first command. `BROOD_ENGINE=native|portable`
  * forces it, and forcing an engine that is absent is an OptionError.
  */
 export function engineInfo(): EngineInfo {
-  selected ??= select(process.env.BROOD_ENGINE || undefined);
-  return { name: selected.name, reason: selected.reason };
+  const { name, reason } = selection();
+  return { name, reason };
 }
 
 export function realEngine(): Engine {
-  selected ??= select(process.env.BROOD_ENGINE || undefined);
-  return selected.engine;
+  return selection().engine;
 }
 
 export function engineFor(plan: Plan): Engine {
@@ -44,7 +45,15 @@ export function intercept(interceptor: Interceptor | undefined): void {
   shared[INTERCEPTOR] = interceptor;
 }
 
-function select(forced: string | undefined): EngineInfo & { engine: Engine } {
+function selection(): Selection {
+  if (selected) return selected;
+  const choice = select(process.env.BROOD_ENGINE || undefined);
+  // A passing shortage must not cost this process the native engine for good.
+  if (!/too many open files/i.test(choice.reason)) selected = choice;
+  return choice;
+}
+
+function select(forced: string | undefined): Selection {
   if (forced) oneOf(['native', 'portable'])(forced, 'BROOD_ENGINE');
   if (forced === 'portable') return { name: forced, reason: 'BROOD_ENGINE=portable', engine: portableEngine };
   const addon = loadAddon();

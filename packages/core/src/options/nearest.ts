@@ -12,16 +12,22 @@ export function nearest(given: string, candidates: readonly string[]): string | 
   return best;
 }
 
+/** The fewest letters to add, drop, change, or swap with a neighbour. */
 function editDistance(from: string, to: string): number {
-  let above = Array.from({ length: to.length + 1 }, (_, column) => column);
-  for (let row = 0; row < from.length; row++) {
-    let left = row + 1;
-    above = above.map((cost, column, previous) => {
-      if (column === 0) return left;
-      const replaced = (previous[column - 1] as number) + (from[row] === to[column - 1] ? 0 : 1);
-      left = Math.min(replaced, cost + 1, left + 1);
-      return left;
-    });
+  const costs: number[][] = [];
+  const cost = (row: number, column: number): number => costs[row]?.[column] ?? Infinity;
+  for (let row = 0; row <= from.length; row++) {
+    const line = [row];
+    costs.push(line);
+    for (let column = 1; column <= to.length; column++) {
+      const isSwap = from[row - 1] === to[column - 2] && from[row - 2] === to[column - 1];
+      line[column] = Math.min(
+        cost(row - 1, column) + 1,
+        cost(row, column - 1) + 1,
+        cost(row - 1, column - 1) + (from[row - 1] === to[column - 1] ? 0 : 1),
+        isSwap ? cost(row - 2, column - 2) + 1 : Infinity,
+      );
+    }
   }
-  return above[to.length] as number;
+  return cost(from.length, to.length);
 }

@@ -78,8 +78,13 @@ export const aText: Rule = (value, name) => {
 };
 
 export const aPath: Rule = (value, name) => {
-  if (value instanceof URL && value.protocol !== 'file:') refuse(name, 'a path or a file: URL', value.href);
-  aText(value instanceof URL ? toPath(value) : value, name);
+  let given = value;
+  try {
+    if (value instanceof URL) given = toPath(value);
+  } catch {
+    refuse(name, 'a path or a local file: URL', String(value));
+  }
+  aText(given, name);
 };
 
 export function toPath(location: string | URL): string {

@@ -145,10 +145,10 @@ export const SPAWN_RULES: Rules<SpawnOptions> = {
   stderr: anOutputTarget,
   fds: extraTargets,
   timeout: aTimeout,
-  signal: rule(
-    "an AbortSignal (a signal's name goes in killSignal)",
-    (signal) => typeof (signal as AbortSignal | null)?.aborted === 'boolean',
-  ),
+  signal: rule("an AbortSignal (a signal's name goes in killSignal)", (signal) => {
+    const { aborted, addEventListener } = Object(signal) as Partial<AbortSignal>;
+    return typeof aborted === 'boolean' && typeof addEventListener === 'function';
+  }),
   killSignal: aSignal,
   killGrace: aFiniteDuration,
   killTree: aBoolean,

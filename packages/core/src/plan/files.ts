@@ -67,9 +67,10 @@ export class Files {
   }
 
   #open(file: Declared): void {
-    const { O_RDONLY, O_WRONLY, O_CREAT, O_APPEND, O_NONBLOCK } = fs.constants;
-    const flags =
-      file.use === 'read' ? O_RDONLY : O_WRONLY | O_CREAT | (file.use === 'append' ? O_APPEND : 0);
+    const { O_RDONLY, O_WRONLY, O_CREAT, O_APPEND, O_NONBLOCK, O_NOCTTY } = fs.constants;
+    const access = { read: O_RDONLY, write: O_WRONLY | O_CREAT, append: O_WRONLY | O_CREAT | O_APPEND };
+    // A terminal that is opened for the child must not become this process's own.
+    const flags = access[file.use] | O_NOCTTY;
     // Opening a pipe blocks until its other end is open. A non-blocking try fails instead.
     if (file.stats?.isFIFO()) this.#opened.push(fs.openSync(file.path, flags | O_NONBLOCK));
     file.fd = fs.openSync(file.path, flags, file.mode);

@@ -54,19 +54,31 @@ export function requireProgram(plan: Plan): string {
   const interpreter =
     found && process.platform !== 'win32' ? interpreterOf(seenFromHere(plan, found)) : undefined;
   const lacksInterpreter = interpreter && !inspect(seenFromHere(plan, interpreter), fs.lstatSync);
-  if (found && !lacksInterpreter && inspect(seenFromHere(plan, '.'))?.isDirectory()) return found;
+  const folder = inspect(seenFromHere(plan, '.'));
+  if (found && !lacksInterpreter && folder?.isDirectory()) return found;
   const isDenied = !found && candidatePaths(plan).some((candidate) => inspect(seenFromHere(plan, candidate)));
-  const { EACCES, ENOENT } = process.getBuiltinModule('node:os').constants.errno;
-  throw new StartFailure(systemError(-(isDenied ? EACCES : ENOENT), 'spawn'));
+  const code = folder?.isDirectory() === false ? 'ENOTDIR' : isDenied ? 'EACCES' : 'ENOENT';
+  throw new StartFailure(systemError(-process.getBuiltinModule('node:os').constants.errno[code], 'spawn'));
 }
 
 /** The program named by the file's `#!` line. */
 export function interpreterOf(file: string): string | undefined {
+  return /^#![ \t]*([^ \t\n\0]+)/.exec(startOf(file) ?? '')?.[1];
+}
+
+/** The program's path, if it is text with no `#!` line. As in a shell, that makes it a script for sh. */
+export function findBareScript(plan: Plan): string | undefined {
+  const found = findProgram(plan);
+  const start = found && startOf(seenFromHere(plan, found));
+  return start === undefined || /^#!|^.*\0/.test(start) ? undefined : found;
+}
+
+function startOf(file: string): string | undefined {
   const start = Buffer.alloc(256);
   let fd: number | undefined;
   try {
     fd = fs.openSync(file, 'r');
-    return /^#![ \t]*([^ \t\n\0]+)/.exec(start.toString('utf8', 0, fs.readSync(fd, start)))?.[1];
+    return start.toString('utf8', 0, fs.readSync(fd, start));
   } catch {
     return undefined;
   } finally {

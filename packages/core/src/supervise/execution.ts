@@ -1,6 +1,6 @@
 import { now } from '../clock.ts';
 import { type Process, StartFailure } from '../engine/engine.ts';
-import { OptionError, warn } from '../errors.ts';
+import { OptionError, reasonOf, warn } from '../errors.ts';
 import { aSignal } from '../options/rules.ts';
 import { DEFAULT_KILL_GRACE, DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
 import { hasTerminal } from '../plan/group.ts';
@@ -137,8 +137,10 @@ export class Execution {
         this.kill(name);
       },
       call: (action) => this.#asStep(reached, () => action(this.#hooks.child() as never)),
-      expire: (name) => this.stop(reached, name),
+      expire: (name) => (name && this.#stopping ? this.kill(name) : this.stop(reached, name)),
       fail: (error) => {
+        if (this.#settled)
+          return warn(`A timeout step failed after its command had ended: ${reasonOf(error)}`);
         // The caller's own error is never dropped, even though the timeout came first.
         if (this.#cause?.kind === 'timeout') this.#cause = undefined;
         this.stop({ kind: 'error', error }, 'SIGKILL');
@@ -160,8 +162,10 @@ export class Execution {
   #onStageEnd(stage: Stage): void {
     if (stage.ending?.failure) this.#failToStart(stage.ending.failure, this.#stages.indexOf(stage));
     if (stage.ending?.thrown) this.stop({ kind: 'error', ...stage.ending.thrown });
-    if (this.#stages.every((each) => each.ending)) this.#onAllEnded?.();
-    else stage.ward?.reaped();
+    const allEnded = this.#stages.every((each) => each.ending);
+    if (allEnded) this.#onAllEnded?.();
+    // Otherwise the ward is about to be released, and one write to the ledger is saved.
+    if (!allEnded || this.#cause) stage.ward?.reaped();
   }
 
   async #supervise(): Promise<Outcome> {

@@ -34,7 +34,7 @@ export function explain(
   const show: Show = (text) => showWord(mask(text, secrets));
   const code = String(failure.cause.code);
   const known =
-    failure.reason ??
+    (failure.reason && mask(failure.reason, secrets)) ??
     (SHORTAGES[code] && `${SHORTAGES[code]} (${code})`) ??
     (virtual ? undefined : folderProblem(plan, show)) ??
     stepProblem(failure, plan, show);
@@ -80,6 +80,8 @@ function stepProblem({ step, cause }: StartFailure, plan: Plan, show: Show): str
 
 function programProblem({ cause }: StartFailure, plan: Plan, show: Show, virtual: boolean): Explanation {
   const isDenied = cause.code === 'EACCES';
+  if (cause.code === 'ENOEXEC')
+    return { reason: `${show(plan.program)} is not a program for this system`, code: 126 };
   if (!isDenied && cause.code !== 'ENOENT' && cause.code !== 'ENOTDIR') {
     return { reason: `${show(plan.program)} cannot be run: ${reasonOf(cause)}`, code: 126 };
   }

@@ -18,7 +18,10 @@ export function streamsOf(
     if (wire.direction === 'in') return writable();
     const reader = child?.readers[fd];
     const reading = {
-      read: () => reader?.pause(false),
+      read() {
+        reader?.keepAlive(true);
+        reader?.pause(false);
+      },
       destroy(error: Error | null, done: (error: Error | null) => void) {
         reader?.close();
         child?.writers[fd]?.stream().destroy();
@@ -40,8 +43,19 @@ export function streamsOf(
 function feed(stream: Readable, reader: Reader | undefined): Readable {
   if (!reader) stream.push(null);
   reader?.read({
-    data: (chunk) => reader.pause(!stream.push(Buffer.from(chunk))),
+    data(chunk) {
+      try {
+        reader.pause(!stream.push(Buffer.from(chunk)));
+      } catch (error) {
+        // From the caller's own listener. It is uncaught, as with any stream, but must not unwind the supervision.
+        queueMicrotask(() => {
+          throw error;
+        });
+      }
+    },
     end: (error) => (error ? stream.destroy(error) : stream.push(null)),
   });
+  // A daemon may hold the pipe for ever, which matters only to someone who reads it.
+  reader?.keepAlive(false);
   return stream;
 }

@@ -27,6 +27,7 @@ let cached: { table: ProcessTable | undefined; until: number } | undefined;
 let ownStart: number | undefined;
 let buffer: Buffer | undefined;
 let usable: boolean | undefined;
+let spare: number | undefined;
 
 /** Whether /proc is mounted, and describes our own pid namespace. */
 export function hasProcessTable(): boolean {
@@ -38,24 +39,45 @@ export function hasProcessTable(): boolean {
   return usable;
 }
 
+/** Holds one descriptor back, so that trees can still be found when this process has used up all the others. */
+export function keepSpareDescriptor(): void {
+  try {
+    if (hasProcessTable()) spare ??= fs.openSync('/proc', 'r');
+  } catch {
+    // The next command tries again.
+  }
+}
+
 /**
- * Reads /proc, or returns undefined if it cannot, as when descriptors have run out. Callers in the same turn of the
+ * Reads /proc, or returns undefined if it cannot. Callers in the same turn of the
  * event loop share one reading, so stopping many trees costs little more than stopping one.
  */
 export function readProcessTable(): ProcessTable | undefined {
   const began = now();
   if (cached && began < cached.until) return cached.table;
-  let table: ProcessTable | undefined;
-  try {
-    table = scan();
-  } catch {
-    table = undefined;
-  }
+  const table = tryScan() ?? scanWithSpare();
   // The limit is for a turn in which the program blocks.
   cached = { table, until: now() + Math.max(20, 4 * (now() - began)) };
   void nextTurn().then(() => {
     cached = undefined;
   });
+  return table;
+}
+
+function tryScan(): ProcessTable | undefined {
+  try {
+    return scan();
+  } catch {
+    return undefined;
+  }
+}
+
+function scanWithSpare(): ProcessTable | undefined {
+  if (spare === undefined) return undefined;
+  fs.closeSync(spare);
+  spare = undefined;
+  const table = tryScan();
+  keepSpareDescriptor();
   return table;
 }
 

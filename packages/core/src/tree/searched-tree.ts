@@ -25,6 +25,7 @@ export function searchedTree(roots: readonly Root[], marker: string): Tree {
     leaders = new Set([
       ...members.flatMap(({ group, session }) => [group, session]).filter((pid) => ours.has(pid)),
       ...unreaped.filter((root) => root.leadsGroup).map(({ pid }) => pid),
+      ...departed.filter((pid) => sendSignal(-pid, 0)),
     ]);
     return table;
   };
@@ -53,6 +54,8 @@ export function searchedTree(roots: readonly Root[], marker: string): Tree {
       // One reading can miss a process, whose environment is blank for a moment while it executes a program.
       const isSure = pids.length > 0 || (emptyIn !== undefined && emptyIn !== table);
       emptyIn = pids.length === 0 ? table : undefined;
+      // A group that still exists has only zombies in it, or a process that forks faster than /proc can be read.
+      if (isSure && pids.length === 0) for (const pid of leaders) sendSignal(-pid, 'SIGKILL');
       return isSure ? pids : undefined;
     },
   };

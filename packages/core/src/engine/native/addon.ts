@@ -50,6 +50,7 @@ export const ERRNO = {
   ENOENT: -2,
   ENOEXEC: -8,
   EAGAIN: -11,
+  ENOMEM: -12,
   ENFILE: -23,
   EMFILE: -24,
   ECONNRESET: -104,
@@ -93,7 +94,7 @@ function whyUnfit(addon: Addon): string | undefined {
   }
   // Some emulators turn vfork into fork, and then a child cannot report that it failed. This one must fail.
   const [outcome, pidfd] = addon.launch(false, '', '', '', '', '', -1, -1, -1, -1, [], []);
-  if (outcome === ERRNO.ENOENT || outcome === ERRNO.EAGAIN) return undefined;
+  if (outcome === ERRNO.ENOENT || outcome === ERRNO.EAGAIN || outcome === ERRNO.ENOMEM) return undefined;
   if (outcome > 0) addon.close(pidfd);
   return 'this system does not support vfork with a pidfd';
 }

@@ -2,7 +2,7 @@ import { reasonOf, systemError, warn } from '../../errors.ts';
 import { RESOURCES } from '../../options/resource-limits.ts';
 import { listEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
-import { candidatePaths, findProgram } from '../../plan/program.ts';
+import { candidatePaths, findBareScript } from '../../plan/program.ts';
 import type { Wire } from '../../plan/wires.ts';
 import { signalName } from '../../result.ts';
 import { sendSignal } from '../../tree/send-signal.ts';
@@ -49,12 +49,8 @@ function start(addon: Addon, plan: Plan, onEnd: (ending: Ending) => void): Proce
 
 function launch(addon: Addon, plan: Plan, sources: number[]): [pid: number, pidfd: number] {
   let outcome = addon.launch(false, ...launchArguments(plan, candidatePaths(plan), plan.argv, sources));
-  const script = outcome[0] === ERRNO.ENOEXEC && findProgram(plan);
-  // As execvp does, and so Node: an executable file with no `#!` line is a shell script.
-  if (script) {
-    const argv = ['/bin/sh', script, ...plan.argv.slice(1)];
-    outcome = addon.launch(false, ...launchArguments(plan, ['/bin/sh'], argv, sources));
-  }
+  const script = outcome[0] === ERRNO.ENOEXEC && asBareScript(plan, sources);
+  if (script) outcome = addon.launch(false, ...script);
   if (outcome[0] < 0) throw failureOf(outcome);
   return outcome;
 }
@@ -64,7 +60,14 @@ function replace(addon: Addon, plan: Plan): void {
   // A failure here would be too late to report, so a child rehearses every step first, with no program to find.
   const rehearsal = addon.launch(false, ...launchArguments(plan, [], plan.argv, sources));
   if (STEPS[rehearsal[1]] !== 'exec') throw failureOf(rehearsal);
-  addon.launch(true, ...launchArguments(plan, candidatePaths(plan), plan.argv, sources));
+  const script = asBareScript(plan, sources);
+  addon.launch(true, ...(script ?? launchArguments(plan, candidatePaths(plan), plan.argv, sources)));
+}
+
+function asBareScript(plan: Plan, sources: number[]): LaunchArguments | undefined {
+  const script = findBareScript(plan);
+  if (script === undefined) return undefined;
+  return launchArguments(plan, ['/bin/sh'], ['/bin/sh', '--', script, ...plan.argv.slice(1)], sources);
 }
 
 function failureOf([errno, index]: [number, number]): StartFailure {

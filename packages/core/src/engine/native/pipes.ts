@@ -33,6 +33,7 @@ export class NativeReader implements Reader {
       for (let reads = 0; reads < READS_PER_TURN && !this.#paused && this.#readOnce() > 0; reads++);
     });
     if (errno < 0) this.#end(systemError(errno, 'poll'));
+    else if (this.#paused) this.#addon.pause(this.fd, true);
   }
 
   pause(paused: boolean): void {

@@ -66,13 +66,15 @@ function spawnChild(plan: Plan): ChildProcess {
   };
   try {
     const { program, argv, env, uid, gid } = invocationOf(plan);
+    const stdio = plan.wires.map(stdioOf);
+    requireDescriptors(stdio.filter((each) => each === 'pipe').length);
     return spawnFunction(plan)(program, argv.slice(1), {
       argv0: argv[0] === program ? undefined : argv[0],
       cwd: plan.cwd,
       env,
       uid,
       gid,
-      stdio: plan.wires.map(stdioOf) as StdioOptions,
+      stdio: stdio as StdioOptions,
       detached: plan.group === 'new',
       windowsVerbatimArguments: plan.verbatim,
     });
@@ -80,6 +82,20 @@ function spawnChild(plan: Plan): ChildProcess {
     throw isSystemError(error) ? new StartFailure(error) : error;
   } finally {
     for (const fd of opened) fs.closeSync(fd);
+  }
+}
+
+/** If descriptors run out after Node has made a child's pipes, it never closes them. So that is found out first. */
+function requireDescriptors(pipes: number): void {
+  if (pipes === 0 || platform === 'win32') return;
+  const trial: number[] = [];
+  try {
+    // One more pipe tells libuv whether the program started.
+    while (trial.length < 2 * (pipes + 1)) trial.push(fs.openSync('/dev/null', 'r'));
+  } catch (error) {
+    if (/^E[MN]FILE$/.test(String((error as NodeJS.ErrnoException).code))) throw error;
+  } finally {
+    for (const fd of trial) fs.closeSync(fd);
   }
 }
 
