@@ -1,0 +1,32 @@
+#!/usr/bin/env node
+import { doTool, systemTools } from './builtins.ts';
+import { Cli, defaultMiddleware, type Middleware, tool } from './index.ts';
+
+const { readFileSync } = process.getBuiltinModule('node:fs');
+const { delimiter } = process.getBuiltinModule('node:path');
+
+const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+const BUILT_IN = 'brood itself';
+
+/** Someone who has no tool file needs to be told how to get one. */
+const sayHowToStart: Middleware = {
+  async run({ toolName, args, usageErrors, source, stdout, stderr }, next) {
+    const exitCode = await next();
+    const isLost = args.length === 0 || usageErrors.some(({ kind }) => kind === 'unknownTool');
+    if (toolName.length > 0 || !isLost || source.name !== BUILT_IN) return;
+    const advice =
+      'There is no .brood.ts or .brood/ here or above.\nRun "brood system init" to write a first one.';
+    (exitCode === 0 ? stdout : stderr).write(`\n${advice}\n`);
+  },
+};
+
+const middleware = [sayHowToStart, ...defaultMiddleware()];
+const cli = new Cli({ name: 'brood', version, extraDelimiters: ':.', middleware }).addSearchPathHierarchy();
+
+const { BROOD_PATH = process.env.HOME || process.getBuiltinModule('node:os').homedir() } = process.env;
+for (const directory of BROOD_PATH.split(delimiter)) if (directory !== '') cli.addSearchPath(directory);
+
+// It only arranges, so that a project's own root is the one that help describes.
+cli.addTools(tool({ tools: { do: doTool, system: systemTools } }), { sourceName: BUILT_IN });
+
+void cli.main();

@@ -1,0 +1,153 @@
+import { isAcceptSpec } from './acceptor.ts';
+import { DefinitionError } from './definition-error.ts';
+import type { Flags, Mixin } from './mixin.ts';
+import { locate, type Origin } from './origin.ts';
+import {
+  ANY,
+  either,
+  FUNCTION,
+  findMistake,
+  hasKind,
+  isRecord,
+  listOf,
+  oneOf,
+  RECORD,
+  type Rule,
+  type Shape,
+  SWITCH,
+  show,
+  TEXT,
+  WORDS,
+} from './shape.ts';
+import type { Tool } from './tool.ts';
+
+const LONG_DESC = either(TEXT, listOf('paragraphs', either(TEXT, WORDS)), [
+  '{ file }',
+  (value) => isRecord(value) && typeof value.file === 'string',
+]);
+const COMPLETER = either(oneOf('files', 'directories'), listOf('candidates', either(TEXT, RECORD)), FUNCTION);
+const MIXINS = listOf('mixins, such as [exec()]', ['a mixin', (value) => hasKind(value, 'mixin')]);
+const CALL = either(TEXT, WORDS);
+const ACCEPT: Rule = ['a RegExp, a list of values, a function, a schema or one of accept.*', isAcceptSpec];
+
+const VALUE: Shape = { desc: TEXT, longDesc: LONG_DESC, displayName: TEXT, accept: ACCEPT };
+
+const FLAG: Shape = {
+  ...VALUE,
+  default: ANY,
+  handler: either(oneOf('set', 'push', 'count'), FUNCTION),
+  env: TEXT,
+  required: SWITCH,
+  group: TEXT,
+  completeFlags: either(SWITCH, WORDS),
+  completeValues: COMPLETER,
+  reportCollisions: SWITCH,
+  hidden: SWITCH,
+};
+
+const ARG: Record<string, Shape> = {
+  required: { ...VALUE, complete: COMPLETER },
+  optional: { ...VALUE, complete: COMPLETER, default: ANY },
+  remaining: { ...VALUE, complete: COMPLETER, default: listOf('values', ANY) },
+};
+
+const GROUP: Shape = {
+  type: oneOf('optional', 'required', 'exactlyOne', 'atMostOne', 'atLeastOne'),
+  desc: TEXT,
+};
+const PARSING: Shape = { flagsBeforeArgs: SWITCH, exactFlags: SWITCH, unknownFlagsAsArgs: SWITCH };
+const ON_SIGNAL: Shape = { SIGINT: FUNCTION, SIGTERM: FUNCTION, SIGHUP: FUNCTION };
+const MIXIN: Shape = { kind: ANY, origin: ANY, flags: RECORD, mixins: MIXINS, init: FUNCTION };
+
+const TOOL: Shape = {
+  kind: ANY,
+  origin: ANY,
+  desc: TEXT,
+  longDesc: LONG_DESC,
+  flags: RECORD,
+  args: RECORD,
+  groups: RECORD,
+  mixins: MIXINS,
+  values: RECORD,
+  run: FUNCTION,
+  tools: RECORD,
+  aliases: WORDS,
+  delegateTo: CALL,
+  needs: listOf('tool names', CALL),
+  ifDefined: oneOf('combine', 'reset', 'ignore'),
+  subtoolApply: FUNCTION,
+  parsing: either(RECORD, ['false', (value) => value === false]),
+  disableFlags: WORDS,
+  complete: COMPLETER,
+  onSignal: RECORD,
+  onUsageError: FUNCTION,
+  contextDirectory: TEXT,
+  truncateLoadPath: SWITCH,
+  requiresVersion: TEXT,
+};
+
+export function refuse(message: string, origin: Origin | undefined): never {
+  throw new DefinitionError(message, locate(origin));
+}
+
+function check(what: string, settings: unknown, shape: Shape, origin: Origin | undefined): void {
+  const mistake = findMistake(settings, shape);
+  if (mistake) refuse(`${what}${mistake}`, origin);
+}
+
+/** Checks a tool's own settings, which is enough to place it and to find its subtools. */
+export function checkSettings(tool: Tool): void {
+  check('', tool, TOOL, tool.origin);
+  const unused = (['run', 'flags', 'args', 'needs'] as const).find((key) => tool[key] !== undefined);
+  if (tool.delegateTo !== undefined && unused) {
+    refuse(`a tool with "delegateTo" can have no "${unused}": its target's are used`, tool.origin);
+  }
+  for (const name of [...Object.keys(tool.tools ?? {}), ...(tool.aliases ?? [])]) {
+    if (!isToolName(name)) {
+      refuse(
+        `${show(name)} cannot name a tool: a name is one word that does not start with "-"`,
+        tool.origin,
+      );
+    }
+  }
+}
+
+export function isToolName(word: string): boolean {
+  return /^(?!-)[!-~\xa1-\uffff]+$/.test(word);
+}
+
+/** Checks what a tool is made of. Tool files run without a type check, so nothing can be taken on trust. */
+export function checkParts({
+  name,
+  source,
+  namespace,
+  ...tool
+}: Tool & Partial<Record<'name' | 'source' | 'namespace', unknown>>): void {
+  const { origin } = tool;
+  check('', tool, TOOL, origin);
+  check('parsing: ', tool.parsing || {}, PARSING, origin);
+  check('onSignal: ', tool.onSignal ?? {}, ON_SIGNAL, origin);
+  for (const [key, group] of Object.entries(tool.groups ?? {}))
+    check(`group "${key}": `, group, GROUP, origin);
+  for (const [key, arg] of Object.entries(tool.args ?? {})) {
+    if (!hasKind(arg, 'arg')) refuse(`argument "${key}" must come from arg.*(), not ${show(arg)}`, origin);
+    check(`argument "${key}": `, arg.settings, ARG[arg.arity] ?? {}, arg.origin);
+  }
+  checkFlags(tool.flags, origin);
+  tool.mixins?.forEach(checkMixin);
+}
+
+function checkMixin(mixin: Mixin): void {
+  check('mixin: ', mixin, MIXIN, mixin.origin);
+  checkFlags(mixin.flags, mixin.origin);
+  mixin.mixins?.forEach(checkMixin);
+}
+
+function checkFlags(flags: Flags = {}, origin: Origin | undefined): void {
+  for (const key of Reflect.ownKeys(flags)) {
+    const flag = flags[key];
+    const what = `flag "${String(key)}"`;
+    if (!flag || !hasKind(flag, 'flag')) refuse(`${what} must come from flag(), not ${show(flag)}`, origin);
+    check(`${what}: `, flag.settings, FLAG, flag.origin);
+  }
+}

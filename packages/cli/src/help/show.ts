@@ -1,0 +1,95 @@
+import { signatureOf } from '../definition/signature.ts';
+import { describeProblems, quoted, type UsageProblem } from '../parsing/usage-error.ts';
+import { type Context, internalsOf, type Output } from '../running/context.ts';
+import { isTerminal, painter } from '../running/paint.ts';
+import { descend } from '../tree/find.ts';
+import { type Canvas, commandOf, helpPage, toolsPage, usageLines } from './pages.ts';
+import { describe, listBelow, type ToolInfo } from './tool-info.ts';
+
+interface PageOptions {
+  readonly recursive: boolean;
+  readonly all: boolean;
+  readonly search: string | undefined;
+  readonly pager: boolean;
+}
+
+/** Longer lines are hard to read, however wide the terminal. */
+const WIDEST = 110;
+const MOST_PROBLEMS = 20;
+
+export async function showPage(context: Context, page: 'help' | 'usage' | 'tools', options: PageOptions) {
+  const { run } = internalsOf(context);
+  if (!run.found) return;
+  // `--help deploy` asks about deploy.
+  const words = context.definition.namespace ? context.args.filter((word) => word !== options.search) : [];
+  const { node } = await descend(
+    run.found.node,
+    words.filter((word) => !word.startsWith('-')),
+  );
+  const definition = node === run.found.node ? context.definition : run.finish(node).definition;
+  const tool = describe(definition, signatureOf(definition));
+  const canvas = canvasFor(context, context.stdout);
+
+  let blocks = [usageLines(tool, canvas)];
+  if (page !== 'usage') {
+    const { search } = options;
+    const subtools = (await listBelow(run, node, options)).filter((each) => mentions(each, search));
+    blocks = (page === 'help' ? helpPage : toolsPage)(tool, subtools, canvas);
+    if (subtools.length === 0 && search !== undefined) blocks.push([`No tool mentions ${quoted(search)}.`]);
+    else if (blocks.length === 0) blocks.push([`${commandOf(tool, canvas)} has no tools.`]);
+  }
+  const text = `${blocks
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')}\n`;
+  if (!(options.pager && (await showInPager(context, text)))) context.stdout.write(text);
+}
+
+export function showUsageError(context: Context, problems: readonly UsageProblem[]): void {
+  const { definition, stderr } = context;
+  const tool = describe(definition, signatureOf(definition));
+  const canvas = canvasFor(context, stderr);
+  const command = commandOf(tool, canvas);
+  const left = problems.length - MOST_PROBLEMS;
+  const hasHelp = tool.flags.some(({ key, spellings }) => key === undefined && spellings.includes('--help'));
+  const lines = [
+    ...(left > 0 ? [`... and ${left} more.`] : []),
+    '',
+    ...usageLines(tool, canvas),
+    ...(hasHelp ? [`Run "${command} --help" for more.`] : []),
+  ];
+  stderr.write(
+    `${describeProblems(command, problems.slice(0, MOST_PROBLEMS), canvas.paint)}${lines.join('\n')}\n`,
+  );
+}
+
+function mentions({ name, aliases, desc, longDesc }: ToolInfo, search = ''): boolean {
+  return [name.join(' '), ...aliases, desc, longDesc].join('\n').toLowerCase().includes(search.toLowerCase());
+}
+
+function canvasFor({ cli, env, cwd }: Context, stream: Output): Canvas {
+  const { sep } = process.getBuiltinModule('node:path');
+  const under = (path: string, directory: string | undefined, short: string) =>
+    directory && (path + sep).startsWith(directory + sep)
+      ? short + (path.slice(directory.length) || sep)
+      : undefined;
+  return {
+    name: cli.name,
+    width: Math.max(20, Math.min(stream.columns || Number(env.COLUMNS) || 80, WIDEST)),
+    paint: painter(stream, env),
+    shorten: (path) => under(path, cwd, '.') ?? under(path, env.HOME, '~') ?? path,
+  };
+}
+
+/** Says whether a pager showed the text. */
+async function showInPager(context: Context, text: string): Promise<boolean> {
+  const { stdout, env } = context;
+  const pager = env.PAGER ?? 'less';
+  const fits = text.split('\n').length <= (stdout.rows || Infinity);
+  if (stdout !== process.stdout || !isTerminal(stdout, env) || fits || pager === '') return false;
+  const { run } = await import('@brood/runner');
+  // Without the run's signal, because in a pager Ctrl-C only ends a search.
+  const paging = run(pager, { input: text, env: { ...env, LESS: env.LESS ?? 'FRX' }, throwOnError: false });
+  const { effectiveCode } = await internalsOf(context).stage.track(paging);
+  return effectiveCode !== 126 && effectiveCode !== 127;
+}

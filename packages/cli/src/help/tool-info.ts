@@ -1,0 +1,221 @@
+import type { Arity } from '../definition/arg.ts';
+import type { LongDesc } from '../definition/flag.ts';
+import { directoryOf, type Origin } from '../definition/origin.ts';
+import type { ArgRule, FlagForm, FlagRule, Signature } from '../definition/signature.ts';
+import {
+  type FlagGroup,
+  isRunnable,
+  type Tool,
+  type ToolDefinition,
+  type ToolSource,
+  wordsOf,
+} from '../definition/tool.ts';
+import { readText } from '../loading/text.ts';
+import { isRequired } from '../parsing/groups.ts';
+import type { Run } from '../running/run.ts';
+import { describeFailure, lookUp } from '../tree/find.ts';
+import type { ToolNode } from '../tree/node.ts';
+
+/** What descriptions of flags and of arguments have in common. */
+interface ValueInfo {
+  readonly desc: string | undefined;
+  /** Paragraphs with blank lines between them. Indented lines are not to be wrapped. */
+  readonly longDesc: string | undefined;
+  readonly default: unknown;
+  /** What it accepts, in words. */
+  readonly accepts: string | undefined;
+  readonly choices: readonly string[] | undefined;
+}
+
+/** A flag, as help shows it. */
+export interface FlagInfo extends ValueInfo {
+  /** Its key in `options`. Flags of middleware have none. */
+  readonly key: string | undefined;
+  readonly displayName: string;
+  readonly spellings: readonly string[];
+  readonly takesValue: boolean;
+  readonly required: boolean;
+  readonly repeatable: boolean;
+  readonly env: string | undefined;
+  readonly group: string | undefined;
+}
+
+/** A positional argument, as help shows it. */
+export interface ArgInfo extends ValueInfo {
+  readonly key: string;
+  readonly displayName: string;
+  readonly arity: Arity;
+}
+
+/** A tool, as help shows it. */
+export interface ToolInfo {
+  readonly name: readonly string[];
+  readonly desc: string | undefined;
+  readonly longDesc: string | undefined;
+  readonly aliases: readonly string[];
+  readonly runnable: boolean;
+  readonly namespace: boolean;
+  /** Whether a word of its name starts with `_`. */
+  readonly hidden: boolean;
+  readonly needs: readonly (readonly string[])[];
+  readonly delegateTo: readonly string[] | undefined;
+  readonly flags: readonly FlagInfo[];
+  readonly args: readonly ArgInfo[];
+  readonly groups: Readonly<Record<string, FlagGroup>>;
+  readonly source: ToolSource | undefined;
+  /** The `sourceName` of the source that it was added with, or that source's path. */
+  readonly sourceName: string | undefined;
+  /** Why it cannot be loaded, if it cannot. */
+  readonly error?: string;
+}
+
+/** Which tools a listing has. */
+export interface ListOptions {
+  /** Includes the tools of inner namespaces. */
+  readonly recursive?: boolean;
+  /** Includes hidden tools. */
+  readonly all?: boolean;
+}
+
+export async function describeTool(run: Run, name: readonly string[]): Promise<ToolInfo | undefined> {
+  const { node, args } = await lookUp(run.invocation, name);
+  return args.length > 0 ? undefined : describeNode(run, node);
+}
+
+export async function listTools(
+  run: Run,
+  name: readonly string[],
+  options: ListOptions,
+): Promise<ToolInfo[]> {
+  const { node, args } = await lookUp(run.invocation, name);
+  return args.length > 0 ? [] : listBelow(run, node, options);
+}
+
+export async function listBelow(
+  run: Run,
+  node: ToolNode,
+  options: ListOptions,
+  above: readonly Tool[] = [],
+): Promise<ToolInfo[]> {
+  const { tools } = node;
+  // A tool that is its own subtool would be listed for ever.
+  if (tools.some((tool) => above.includes(tool))) return [];
+  const infos: ToolInfo[] = [];
+  for (const word of node.words()) {
+    if (word.startsWith('_') && !options.all) continue;
+    const child = await node.child(word);
+    const info = describeNode(run, child);
+    const isHollow = info.namespace && child.tools.length === 0 && child.words().length === 0;
+    if (!isHollow) infos.push(info);
+    if (options.recursive && !info.error)
+      infos.push(...(await listBelow(run, child, options, [...above, ...tools])));
+  }
+  return infos;
+}
+
+function describeNode(run: Run, node: ToolNode): ToolInfo {
+  const { name } = node;
+  const sourceName = node.source?.label;
+  try {
+    const { definition, signature } = run.finish(node);
+    return { ...describe(definition, signature), sourceName };
+  } catch (error) {
+    const facts = { desc: undefined, longDesc: undefined, delegateTo: undefined, source: undefined };
+    const parts = { aliases: [], needs: [], flags: [], args: [], groups: {} };
+    const kind = { runnable: false, namespace: false, hidden: isHidden(name) };
+    return { name, ...facts, ...kind, ...parts, sourceName, error: describeFailure(error) };
+  }
+}
+
+export function describe(definition: ToolDefinition, signature: Signature): ToolInfo {
+  const { name, desc, delegateTo, source } = definition;
+  return {
+    name,
+    desc,
+    longDesc: readLongDesc(definition.longDesc, definition.origin),
+    aliases: definition.aliases ?? [],
+    runnable: isRunnable(definition),
+    namespace: definition.namespace,
+    hidden: isHidden(name),
+    needs: definition.needs?.map(wordsOf) ?? [],
+    delegateTo: delegateTo === undefined ? undefined : wordsOf(delegateTo),
+    flags: signature.flags
+      .filter((flag) => flag.forms.length > 0 && !flag.settings.hidden)
+      .map((flag) => describeFlag(flag, signature)),
+    args: signature.args.map((arg) => ({
+      key: arg.key,
+      displayName: arg.label,
+      arity: arg.arity,
+      ...describeValue(arg),
+    })),
+    groups: signature.groups,
+    source,
+    sourceName: undefined,
+  };
+}
+
+const isHidden = (name: readonly string[]): boolean => name.some((word) => word.startsWith('_'));
+
+function describeFlag(flag: FlagRule, signature: Signature): FlagInfo {
+  const { key, settings, takesValue } = flag;
+  return {
+    key: typeof key === 'string' ? key : undefined,
+    displayName: flag.label,
+    spellings: spellingsOf(flag.forms),
+    takesValue,
+    required: isRequired(flag, signature),
+    repeatable: settings.handler !== undefined && settings.handler !== 'set',
+    env: settings.env,
+    group: settings.group,
+    ...describeValue(flag),
+    ...(takesValue ? {} : { accepts: undefined }),
+  };
+}
+
+function describeValue({ settings, acceptor, origin }: FlagRule | ArgRule): ValueInfo {
+  return {
+    desc: settings.desc,
+    longDesc: readLongDesc(settings.longDesc, origin),
+    default: settings.default,
+    accepts: acceptor.desc,
+    choices: acceptor.choices,
+  };
+}
+
+function spellingsOf(forms: readonly FlagForm[]): string[] {
+  const names = forms.map(({ name }) => name);
+  return forms.flatMap(({ name, style, valueName, negative }) => {
+    const long = name.startsWith('--');
+    if (negative) return names.includes(`--${name.slice(5)}`) ? [] : [name];
+    const isPair = forms.some((other) => other.negative && other.name === `--no-${name.slice(2)}`);
+    if (isPair) return [`--[no-]${name.slice(2)}`];
+    const required = long ? `=${valueName}` : ` ${valueName}`;
+    const attached = long ? `[=${valueName}]` : `[${valueName}]`;
+    return [name + { none: '', required, attached, optional: ` [${valueName}]` }[style]];
+  });
+}
+
+function readLongDesc(longDesc: LongDesc | undefined, origin: Origin | undefined): string | undefined {
+  if (longDesc === undefined || typeof longDesc === 'string') return longDesc && dedent(longDesc);
+  if ('file' in longDesc) {
+    return dedent(
+      readText(process.getBuiltinModule('node:path').resolve(directoryOf(origin), longDesc.file)),
+    );
+  }
+  return longDesc
+    .filter((part) => part !== '')
+    .map((part) => (typeof part === 'string' ? dedent(part) : part.map((line) => `  ${line}`).join('\n')))
+    .join('\n\n');
+}
+
+/** A template literal that starts with a line break is indented like the code around it. */
+function dedent(text: string): string {
+  const lines = text.split(/\r\n?|\n/);
+  const measured = lines[0] === '' ? lines.filter((line) => line.trim() !== '') : [];
+  const margin = measured.length > 0 ? Math.min(...measured.map((line) => line.search(/\S/))) : 0;
+  return lines
+    .map((line) => line.slice(margin))
+    .join('\n')
+    .replace(/^\n+/, '')
+    .trimEnd();
+}

@@ -1,0 +1,7 @@
+import type { ToolDefinition } from '../definition/tool.ts';
+import type { Middleware } from '../running/middleware.ts';
+
+/** Changes the definition of every tool, whatever its source. */
+export function applyConfig(change: (definition: ToolDefinition) => ToolDefinition): Middleware {
+  return { config: (definition, next) => next(change(definition)) };
+}

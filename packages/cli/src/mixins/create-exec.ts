@@ -1,0 +1,57 @@
+import { CommandError, createRunner, type Defaults, SpawnError } from '@brood/runner';
+import { ancestorsOf } from '../loading/paths.ts';
+import { statOf } from '../loading/resolve.ts';
+import { isOpenToAll } from '../loading/trust.ts';
+import { type Context, type Environment, internalsOf } from '../running/context.ts';
+import { isLogged, type LogLevel } from '../running/logger.ts';
+import type { Exec } from './exec.ts';
+import { tie } from './tied-runner.ts';
+import { ToolError } from './tool-error.ts';
+import { toolRunning } from './tool-running.ts';
+
+const { delimiter, join } = process.getBuiltinModule('node:path');
+
+export function createExec(
+  context: Context<object>,
+  defaults: Defaults,
+  exitOnError: boolean,
+): Exec<boolean> {
+  const internals = internalsOf(context);
+  const { baseLevel } = internals.run.program.settings;
+  const isLevelEnabled = (level: string) => isLogged(level as LogLevel, baseLevel, context.verbosity);
+  const env = changesTo(process.env, context.env);
+  const plain = createRunner({ env, logger: { ...context.logger, isLevelEnabled } });
+  const runner = plain.with({ env: searchPath(context) }).with(defaults);
+  if (exitOnError) internals.run.exitCodes.push(exitCodeOf);
+  const tools = toolRunning(context, tie(plain, {}, internals), defaults.throwOnError ?? true);
+  return { ...tie(runner, defaults, internals), ...tools };
+}
+
+/** As changes, so that the runner still adds its own marker to the environment. */
+function changesTo(base: Environment, env: Environment): Environment {
+  if (env === base) return {};
+  const names = [...Object.keys(base), ...Object.keys(env)].filter((name) => env[name] !== base[name]);
+  return Object.fromEntries(names.map((name) => [name, env[name]]));
+}
+
+/** Like npm's, but without parent directories in which anyone could have left a program. */
+function searchPath({ contextDirectory, cwd, env }: Context<object>): Environment {
+  const bins = ancestorsOf(contextDirectory ?? cwd)
+    .filter((directory, index) => index === 0 || !isOpenToAll(statOf(directory)))
+    .map((directory) => join(directory, 'node_modules', '.bin'))
+    .filter(statOf);
+  // Windows spells it Path.
+  const name = Object.keys(env).find((key) => delimiter === ';' && /^path$/i.test(key)) ?? 'PATH';
+  return bins.length > 0
+    ? { [name]: [...bins, env[name] || '/usr/local/bin:/usr/bin:/bin'].join(delimiter) }
+    : {};
+}
+
+function exitCodeOf(error: unknown): number | undefined {
+  if (error instanceof ToolError) return error.exitCode;
+  // A child may exit with 0 and still have failed: after its timeout, or when 0 was not expected.
+  if (error instanceof CommandError) return error.result.effectiveCode || 1;
+  if (error instanceof SpawnError)
+    return (error.cause as NodeJS.ErrnoException)?.code === 'ENOENT' ? 127 : 126;
+  return undefined;
+}

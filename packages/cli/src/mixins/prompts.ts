@@ -1,0 +1,107 @@
+import { accept } from '../definition/accept.ts';
+import { type AcceptSpec, isAcceptSpec, toAcceptor } from '../definition/acceptor.ts';
+import { messageOf } from '../definition/definition-error.ts';
+import { checkOptions, SWITCH, TEXT } from '../definition/shape.ts';
+import { quoted } from '../parsing/usage-error.ts';
+import { type Context, internalsOf } from '../running/context.ts';
+import { Interruption } from '../running/interruption.ts';
+import { isTerminal } from '../running/paint.ts';
+import { readLine } from './read-line.ts';
+import type { AskOptions } from './terminal.ts';
+
+type Where = Context<object>;
+
+export async function ask(
+  context: Where,
+  question: string,
+  options: AskOptions<AcceptSpec> = {},
+): Promise<unknown> {
+  checkOptions('ask', options, { default: TEXT, secret: SWITCH, accept: ['an acceptor', isAcceptSpec] });
+  const { default: fallback, secret } = options;
+  const acceptor = toAcceptor(options.accept ?? accept.string);
+  const parse = async (text: string) => acceptor.parse(text === '' ? (fallback ?? '') : text, context);
+  // Only a prompt that takes the terminal over can hide what is typed.
+  if (!hasPerson(context) && !(secret && context.stdin.isTTY)) {
+    return await askPlainly(
+      context,
+      question,
+      fallback === undefined || secret ? '' : ` (${fallback})`,
+      parse,
+    );
+  }
+  const validate = (text: string) => parse(text).then(() => true, messageOf);
+  const prompt = secret
+    ? (await import('@inquirer/password')).default
+    : (await import('@inquirer/input')).default;
+  const config = { message: question, validate, ...(secret ? {} : { default: fallback }) };
+  return parse(await onTerminal(context, question, (streams) => prompt(config, streams)));
+}
+
+export async function confirm(
+  context: Where,
+  question: string,
+  options: { readonly default?: boolean } = {},
+) {
+  checkOptions('confirm', options, { default: SWITCH });
+  const { default: fallback = false } = options;
+  if (hasPerson(context)) {
+    const { default: prompt } = await import('@inquirer/confirm');
+    return await onTerminal(context, question, (streams) =>
+      prompt({ message: question, default: fallback }, streams),
+    );
+  }
+  return await askPlainly(context, question, fallback ? ' (Y/n)' : ' (y/N)', async (text) => {
+    const answer = text.trim();
+    if (!/^(y|yes|n|no|)$/i.test(answer)) throw new Error('expected yes or no');
+    return answer === '' ? fallback : /^y/i.test(answer);
+  });
+}
+
+function hasPerson({ stdin, stderr, env }: Where): boolean {
+  return stdin.isTTY === true && isTerminal(stderr, env);
+}
+
+const endOfInput = (question: string): Error =>
+  new Error(`The input ended before ${quoted(question)} was answered`);
+
+/** A script's next line answers its next question, so a bad answer is an error and is not asked for again. */
+async function askPlainly<Value>(
+  context: Where,
+  question: string,
+  hint: string,
+  parse: (text: string) => Promise<Value>,
+) {
+  const { stdin, stderr } = context;
+  const { stage } = internalsOf(context);
+  stage.throwIfStopped();
+  stderr.write(`${question}${hint} `);
+  const line = await stage.track(readLine(stdin, stage.signal));
+  if (!stdin.isTTY || line === undefined) stderr.write('\n');
+  if (line === undefined) throw endOfInput(question);
+  try {
+    return await parse(line);
+  } catch (error) {
+    throw new Error(`Invalid answer to ${quoted(question)}: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+type Prompt<Value> = (streams: {
+  input: Where['stdin'];
+  output: Where['stderr'];
+  signal: AbortSignal;
+}) => Promise<Value>;
+
+async function onTerminal<Value>(context: Where, question: string, prompt: Prompt<Value>): Promise<Value> {
+  const { stage } = internalsOf(context);
+  stage.throwIfStopped();
+  if (!context.stdin.readable) throw endOfInput(question);
+  try {
+    return await stage.track(prompt({ input: context.stdin, output: context.stderr, signal: stage.signal }));
+  } catch (error) {
+    const wasClosed = error instanceof Error && error.name === 'ExitPromptError';
+    // The terminal is raw during a prompt, so Ctrl-C comes as a key and not as a signal.
+    if (wasClosed && error.message.includes('SIGINT')) stage.stopAll(new Interruption('SIGINT'));
+    stage.throwIfStopped();
+    throw wasClosed ? endOfInput(question) : error;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Accepted, AcceptSpec } from '../definition/acceptor.ts';
+import { type Mixin, mixin, type Nothing } from '../definition/mixin.ts';
+import { isTerminal, painter, type Style } from '../running/paint.ts';
+
+/** How to ask a question. */
+export interface AskOptions<Accept> {
+  /** What an empty answer means. */
+  readonly default?: string;
+  /** Checks and converts the answer, as for a flag. A person at a terminal is asked again. */
+  readonly accept?: Accept;
+  /** Does not show what is typed. */
+  readonly secret?: boolean;
+}
+
+/** Styles, prompts and signs of progress. All but `style` draw on stderr, so stdout stays fit for a pipe. */
+export interface Terminal {
+  /** Whether a person is there to answer. */
+  readonly interactive: boolean;
+  /** Styles text for stdout. It stays plain in a pipe and under `NO_COLOR`. */
+  style(text: string, ...styles: Style[]): string;
+  /** Asks for a line. Rejects at the end of the input. */
+  ask<const Accept extends AcceptSpec = never>(
+    question: string,
+    options?: AskOptions<Accept>,
+  ): Promise<[Accept] extends [never] ? string : Accepted<Accept>>;
+  /** Asks for yes or no. An empty answer means `default`, which is no. Rejects at the end of the input. */
+  confirm(question: string, options?: { readonly default?: boolean }): Promise<boolean>;
+  /** Shows a spinner until `work` ends, and gives its result. `update` changes the text. */
+  spinner<Value>(
+    text: string,
+    work: (update: (text: string) => void) => Value | Promise<Value>,
+  ): Promise<Value>;
+  /** Shows a bar until `work` ends, and gives its result. `advance` adds to what is done, 1 by default. */
+  progress<Value>(
+    text: string,
+    total: number,
+    work: (advance: (amount?: number) => void) => Value | Promise<Value>,
+  ): Promise<Value>;
+}
+
+const prompts = () => import('./prompts.ts');
+const spinners = () => import('./spinner.ts');
+
+/** Adds `terminal` to the context. Its libraries are loaded when they are first used. */
+export function terminal(): Mixin<Nothing, { terminal: Terminal }> {
+  return mixin({
+    init(context) {
+      const members: Terminal = {
+        get interactive() {
+          return context.stdin.isTTY === true && isTerminal(context.stderr, context.env);
+        },
+        style: painter(context.stdout, context.env),
+        ask: async (question, options) => (await (await prompts()).ask(context, question, options)) as never,
+        confirm: async (question, options) => await (await prompts()).confirm(context, question, options),
+        spinner: async (text, work) => (await spinners()).spinner(context, text, work),
+        progress: async (text, total, work) => (await spinners()).progress(context, text, total, work),
+      };
+      return { terminal: members };
+    },
+  });
+}

@@ -1,0 +1,108 @@
+import type { BackgroundChild, StartOptions } from '@brood/runner';
+import { isRecord } from '../definition/shape.ts';
+import type { Internals } from '../running/context.ts';
+
+/** The functions whose commands use our own streams unless they are told otherwise. */
+const INHERITING = ['run', 'runNode', 'isolate', 'isolateResult'];
+
+/**
+ * A runner, or a bound command, whose commands belong to a tool's stage and use the tool's streams. These cannot
+ * be defaults of the runner: a call's own `signal` would replace the stage's, and captured output would be shown.
+ */
+export function tie<Tied extends object>(runner: Tied, defaults: StartOptions, internals: Internals): Tied {
+  const entries = Object.entries(runner).map(([name, verb]) => {
+    if (name === 'with' || name === 'bindCommand') {
+      const derive = (...args: StartOptions[]) =>
+        tie(verb(...args), over(defaults, args[name === 'with' ? 0 : 1]), internals);
+      return [name, derive];
+    }
+    const supervise = name === 'start' ? inBackground : name === 'lines' ? whileIterated : toTheEnd;
+    const call = (subject: unknown, options: StartOptions = {}): unknown => {
+      // The runner has the words for this mistake.
+      if (!isRecord(options as unknown)) return verb(subject, options);
+      const chosen = over(defaults, options);
+      const tied = { ...options, ...surroundings(chosen, INHERITING.includes(name), internals) };
+      return supervise((more) => verb(subject, { ...tied, ...more }), internals, chosen);
+    };
+    return [name, call];
+  });
+  return Object.fromEntries(entries) as Tied;
+}
+
+function over(lower: StartOptions, upper: StartOptions = {}): StartOptions {
+  return {
+    ...lower,
+    ...Object.fromEntries(Object.entries(upper).filter(([, value]) => value !== undefined)),
+  };
+}
+
+function surroundings(chosen: StartOptions, inherits: boolean, { stage, state }: Internals): StartOptions {
+  const { cwd = '.', signal, cleanup } = chosen;
+  const options: Record<string, unknown> = {};
+  if (typeof cwd === 'string' && state.cwd !== process.cwd()) {
+    options.cwd = process.getBuiltinModule('node:path').resolve(state.cwd, cwd);
+  }
+  if (cleanup !== false) options.signal = signal ? AbortSignal.any([stage.signal, signal]) : stage.signal;
+
+  for (const name of ['stdout', 'stderr'] as const) {
+    const target =
+      chosen[name] ?? (inherits && !(name === 'stderr' && chosen.mergeOutput) ? name : undefined);
+    const own = target === 'inherit' ? name : target;
+    if ((own === 'stdout' || own === 'stderr') && state[own] !== process[own]) options[name] = state[own];
+  }
+  const stdin = chosen.stdin ?? (inherits ? 'inherit' : undefined);
+  const isFed = chosen.input !== undefined || chosen.dialog !== undefined;
+  if (stdin === 'inherit' && !isFed && state.stdin && state.stdin !== process.stdin) {
+    Object.assign(
+      options,
+      state.stdin.readable ? { stdin: undefined, input: state.stdin } : { stdin: 'ignore' },
+    );
+  }
+  return options;
+}
+
+type Launch<Returned> = (more?: StartOptions) => Returned;
+
+async function toTheEnd(launch: Launch<Promise<unknown>>, { run, stage }: Internals): Promise<unknown> {
+  stage.throwIfStopped();
+  // A Ctrl-C can end the child before this process has heard of it.
+  const result = await stage.track(launch().finally(run.invocation.hearSignals));
+  stage.throwIfStopped();
+  return result;
+}
+
+function inBackground(launch: Launch<BackgroundChild>, { stage }: Internals, { cleanup }: StartOptions) {
+  stage.throwIfStopped();
+  const child = launch();
+  if (cleanup !== false) void stage.track(child.wait());
+  return child;
+}
+
+function whileIterated(
+  launch: Launch<AsyncIterableIterator<string>>,
+  { stage }: Internals,
+  chosen: StartOptions,
+) {
+  let ended = () => {};
+  const ending = new Promise<void>((resolve) => {
+    ended = resolve;
+  });
+  const lines = launch({
+    onResult(result) {
+      ended();
+      return chosen.onResult?.(result);
+    },
+  });
+  // The command starts with the first line that is asked for.
+  const next = lines.next.bind(lines);
+  let hasStarted = false;
+  lines.next = () => {
+    const line = next();
+    if (hasStarted) return line;
+    hasStarted = true;
+    void stage.track(ending);
+    line.then(({ done }) => done && ended(), ended);
+    return line;
+  };
+  return lines;
+}

@@ -1,0 +1,72 @@
+import type { Runner } from '@brood/runner';
+import { checkOptions, either, SWITCH, TEXT, WORDS } from '../definition/shape.ts';
+import { type ToolCall, wordsOf } from '../definition/tool.ts';
+import { RUN } from '../running/cli-options.ts';
+import { type Context, internalsOf } from '../running/context.ts';
+import type { Exec, ToolRunOptions } from './exec.ts';
+import { ToolError } from './tool-error.ts';
+
+const { verbosity: _, stdout: STDOUT, ...SHARED } = RUN;
+const CAPTURE = { ...SHARED, separate: SWITCH, throwOnError: SWITCH };
+
+export function toolRunning(
+  context: Context<object>,
+  runner: Runner,
+  throwsByDefault: boolean,
+): Pick<Exec, 'runTool' | 'captureTool'> {
+  const { run, stage } = internalsOf(context);
+
+  async function inProcess(words: readonly string[], options: ToolRunOptions): Promise<number> {
+    if (!options.stdout && !options.stderr) return context.cli.run(words, options);
+    const { withDivertedOutput } = await import('./diverted-output.ts');
+    return withDivertedOutput(options, (outputs) => context.cli.run(words, { ...options, ...outputs }));
+  }
+
+  async function separately(
+    words: readonly string[],
+    { stdin, ...options }: ToolRunOptions,
+  ): Promise<number> {
+    const { executable } = run.program;
+    if (!executable)
+      throw new Error('A tool can run separately only in an executable that was started by main()');
+    const result = await runner.run([...executable, ...words], {
+      ...options,
+      input: stdin,
+      throwOnError: false,
+    });
+    if (result.error?.name === 'SpawnError') throw result.error;
+    return result.ok ? 0 : result.effectiveCode || 1;
+  }
+
+  async function runTool(
+    call: ToolCall,
+    { separate, throwOnError = throwsByDefault, ...options }: ToolRunOptions,
+  ) {
+    checkOptions('runTool', { call: call ?? null }, { call: either(TEXT, WORDS) });
+    stage.throwIfStopped();
+    const words = wordsOf(call);
+    const exitCode = await (separate ? separately : inProcess)(words, options);
+    stage.throwIfStopped();
+    if (exitCode !== 0 && throwOnError) throw new ToolError(words, exitCode);
+    return exitCode;
+  }
+
+  return {
+    async runTool(call, options = {}) {
+      checkOptions('runTool', options, { ...CAPTURE, stdout: STDOUT });
+      return await runTool(call, options);
+    },
+    async captureTool(call, options = {}) {
+      checkOptions('captureTool', options, CAPTURE);
+      const chunks: Buffer[] = [];
+      const stdout = new (process.getBuiltinModule('node:stream').Writable)({
+        write(chunk, _, done) {
+          chunks.push(Buffer.from(chunk));
+          done();
+        },
+      });
+      await runTool(call, { ...options, stdout });
+      return Buffer.concat(chunks).toString();
+    },
+  };
+}

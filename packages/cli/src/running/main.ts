@@ -1,0 +1,63 @@
+import { Interruption, reasonForWriteError, STOP_SIGNALS, type StopSignal } from './interruption.ts';
+import type { Run } from './run.ts';
+
+/** How long a process whose run has failed may be held by what the tool left open. */
+const LINGER_TIME = 1000;
+
+/** Gives a run the process: its signals, its uncaught errors and its exit code. */
+export async function runAsProcess(run: Run, words: readonly string[]): Promise<void> {
+  const { stage } = run;
+  const outputs = [process.stdout, process.stderr];
+  let signals = 0;
+  let ended = false;
+
+  const onSignal = (name: StopSignal) => {
+    const interruption = new Interruption(name, ++signals);
+    if (stage.stopped && signals > 1 && !stage.handles(name)) stage.force(interruption);
+    else stage.stop(interruption);
+  };
+  const onUncaught = (error: unknown) => stage.stop(error);
+  const onStuck = () => stage.stop(new Error('The tool is waiting for something that can never happen'));
+  const listeners = [
+    ...STOP_SIGNALS.map((name) => [name, () => onSignal(name)] as const),
+    ['uncaughtException', onUncaught],
+    ['beforeExit', onStuck],
+  ] as const;
+
+  for (const output of outputs) {
+    writeInOrder(output);
+    // These stay, because a write can fail after the run has ended.
+    output.on('error', (error) => {
+      const reason = reasonForWriteError(error);
+      if (!ended) stage.stop(reason);
+      else process.exit(process.exitCode || (reason instanceof Interruption ? reason.exitCode : 1));
+    });
+  }
+
+  for (const [event, listener] of listeners) process.on(event as string, listener);
+  let code: number;
+  try {
+    code = await run.execute(words);
+  } finally {
+    ended = true;
+    for (const [event, listener] of listeners) process.off(event, listener);
+  }
+
+  // A tool may have set it itself.
+  if (code !== 0) process.exitCode = code;
+  if (code === 0 && !stage.abandoned) return;
+  const leave = () => Promise.all(outputs.map(flush)).then(() => process.exit());
+  setTimeout(leave, stage.abandoned ? 0 : LINGER_TIME).unref();
+}
+
+/**
+ * Node queues what a full pipe cannot take. A child's output would then overtake the tool's, a loop that prints
+ * would fill the memory, and `process.exit` would drop the queue. Terminals and files already block.
+ */
+function writeInOrder(output: NodeJS.WriteStream): void {
+  (output as { _handle?: { setBlocking?: (blocking: boolean) => void } })._handle?.setBlocking?.(true);
+}
+
+function flush(output: NodeJS.WriteStream): Promise<unknown> | undefined {
+  return output.writableLength > 0 ? new Promise((resolve) => output.write('', resolve)) : undefined;
+}

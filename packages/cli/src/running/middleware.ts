@@ -1,0 +1,83 @@
+import { DefinitionError } from '../definition/definition-error.ts';
+import { hasKind, show } from '../definition/shape.ts';
+import type { ToolDefinition } from '../definition/tool.ts';
+import type { Cli } from './cli.ts';
+import { type Context, contextFor, type Internals, type State } from './context.ts';
+import { checkExitCode, Exit, interruptionFrom } from './interruption.ts';
+
+/** Wraps the definition and the run of every tool. The first in the stack is the outermost. */
+export interface Middleware {
+  /** Returns `next(definition)`, with any changes before or after. It also serves help and completion. */
+  config?(
+    definition: ToolDefinition,
+    next: (definition: ToolDefinition) => ToolDefinition,
+    cli: Cli,
+  ): ToolDefinition;
+  /**
+   * `next` runs the rest, with any members of the context changed, and gives its exit code or throws its error.
+   * Return a number to set the exit code; otherwise it is that of `next`, or 0 if that was not called.
+   */
+  run?(context: Context, next: (changes?: Partial<Context>) => Promise<number>): unknown;
+}
+
+export function configure(
+  stack: readonly Middleware[],
+  definition: ToolDefinition,
+  cli: Cli,
+): ToolDefinition {
+  const [first, ...rest] = stack;
+  if (!first) return definition;
+  const next = (changed = definition) => configure(rest, changed, cli);
+  if (!first.config) return next();
+  const result = first.config(definition, next, cli);
+  if (hasKind(result, 'tool')) return result;
+  throw new DefinitionError(`a middleware's "config" must return a definition, not ${show(result)}`);
+}
+
+export async function runThrough(
+  stack: readonly Middleware[],
+  internals: Internals,
+  core: (internals: Internals) => Promise<number>,
+): Promise<number> {
+  const [first, ...rest] = stack;
+  internals.run.frame = internals.state;
+  try {
+    if (!first) return await core(internals);
+    if (!first.run) return await runThrough(rest, internals, core);
+    const context = contextFor(internals);
+    let inner = 0;
+    const returned = await first.run(context, async (changes = {}) => {
+      const { signal } = changes;
+      const { stage } = internals;
+      const stop = () => stage.stop(interruptionFrom(signal?.reason));
+      const isOwn = signal !== undefined && signal !== stage.signal;
+      if (isOwn && signal.aborted) stop();
+      if (isOwn) signal.addEventListener('abort', stop);
+      try {
+        inner = await runThrough(
+          rest,
+          { ...internals, state: change(internals.state, context, changes) },
+          core,
+        );
+        return inner;
+      } finally {
+        signal?.removeEventListener('abort', stop);
+      }
+    });
+    return typeof returned === 'number' ? checkExitCode(returned) : inner;
+  } catch (error) {
+    if (error instanceof Exit) return error.exitCode;
+    throw error;
+  }
+}
+
+/** Only what differs counts, so that after `{ ...context, stdout }` it is the new stream that `print` uses. */
+function change(state: State, context: Context, changes: Partial<Context>): State {
+  const data: Record<string, unknown> = {};
+  const members = { ...state.members };
+  for (const [key, value] of Object.entries(changes)) {
+    if (key === 'signal' || value === context[key as keyof Context]) continue;
+    (Object.hasOwn(state, key) ? data : members)[key] = value;
+  }
+  return { ...state, ...data, members };
+}

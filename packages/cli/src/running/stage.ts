@@ -1,0 +1,170 @@
+import { Interruption, type StopSignal } from './interruption.ts';
+
+/** How long work that knows it was stopped may take to unwind, once its commands have gone. */
+const UNWIND_TIME = 5000;
+
+type Outcome<Value> = { readonly value: Value } | { readonly error: unknown };
+
+/**
+ * A stretch of work that can be stopped: a run, a tool's function, or a set of needs. Stages nest. A stage ends
+ * only after the stages and commands within it, so nothing outlives the run that started it.
+ *
+ * A promise cannot be cancelled, so stopped work that does not end by itself is abandoned.
+ */
+export class Stage {
+  readonly #parent: Stage | undefined;
+  readonly #children = new Set<Stage>();
+  readonly #handled: readonly string[];
+  #stop: { readonly reason: unknown } | undefined;
+  #controller: AbortController | undefined;
+  #commands = 0;
+  /** Whether the work could notice a stop. If not, there is no point in waiting for it. */
+  #watching = false;
+  #forced = false;
+  #wake = () => {};
+  /** Whether work in or below this stage was abandoned, and may still hold the process. */
+  abandoned = false;
+  /** An error of its own with which stopped work ended. */
+  lateError: unknown;
+
+  constructor(parent?: Stage, handled: readonly string[] = []) {
+    this.#parent = parent;
+    this.#handled = handled;
+  }
+
+  get stopped(): boolean {
+    return this.#stop !== undefined;
+  }
+
+  /** Aborted when the stage is stopped. */
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      // Each running command listens, and there may be any number of them.
+      process.getBuiltinModule('node:events').setMaxListeners(0, this.#controller.signal);
+    }
+    if (this.#stop) this.#controller.abort(this.#stop.reason);
+    return this.#controller.signal;
+  }
+
+  /** The signal, for work that undertakes to unwind when it is aborted. */
+  watch(): AbortSignal {
+    this.#watching = true;
+    return this.signal;
+  }
+
+  throwIfStopped(): void {
+    if (this.#stop) throw this.#stop.reason;
+  }
+
+  /** Keeps the stage from ending before `command`, which must obey `signal`. */
+  track<Value>(command: Promise<Value>): Promise<Value> {
+    this.#commands++;
+    const ended = () => {
+      this.#commands--;
+      this.#wake();
+    };
+    command.then(ended, ended);
+    return command;
+  }
+
+  handles(signal: StopSignal): boolean {
+    return this.#handled.includes(signal) || [...this.#children].some((child) => child.handles(signal));
+  }
+
+  stop(reason: unknown): void {
+    // A later signal replaces an earlier one. Otherwise the first cause wins.
+    const isLater = reason instanceof Interruption && reason.count > 1;
+    if (!this.#stop || isLater) this.#stop = { reason };
+    if (this.#commands > 0 || this.#children.size > 0) this.#watching = true;
+    for (const child of this.#children) child.stop(reason);
+    this.#controller?.abort(reason);
+    this.#wake();
+  }
+
+  /** Stops the whole process's work, as a signal would. */
+  stopAll(reason: unknown): void {
+    if (this.#parent) this.#parent.stopAll(reason);
+    else this.stop(reason);
+  }
+
+  /** Ends the stage without waiting for anything. */
+  force(reason: unknown): void {
+    this.#stop = { reason };
+    this.#forced = true;
+    this.#wake();
+  }
+
+  /** Takes a stop back, once the tool has chosen to handle it. */
+  resume(): void {
+    this.#stop = undefined;
+    this.#controller = undefined;
+  }
+
+  /** Resolves as `work` does, or rejects with the reason for which it was stopped. */
+  async perform<Value>(work: () => Value | Promise<Value>): Promise<Value> {
+    const parent = this.#parent;
+    parent?.throwIfStopped();
+    if (parent) parent.#children.add(this);
+    try {
+      const outcome = await this.#supervise(work);
+      if (this.#stop && outcome && 'error' in outcome) this.lateError = outcome.error;
+      this.throwIfStopped();
+      if (outcome && 'value' in outcome) return outcome.value;
+      throw outcome?.error;
+    } finally {
+      await this.#close();
+      if (parent) {
+        parent.abandoned ||= this.abandoned;
+        parent.#children.delete(this);
+        parent.#wake();
+      }
+    }
+  }
+
+  async #supervise<Value>(work: () => Value | Promise<Value>): Promise<Outcome<Value> | undefined> {
+    let outcome: Outcome<Value> | undefined;
+    const settle = (result: Outcome<Value>) => {
+      outcome = result;
+      this.#wake();
+    };
+    (async () => work())().then(
+      (value) => settle({ value }),
+      (error) => settle({ error }),
+    );
+
+    let timer: NodeJS.Timeout | undefined;
+    let waited = false;
+    while (!outcome && !this.#forced && !waited) {
+      clearTimeout(timer);
+      if (this.#stop && this.#idle) {
+        const giveUp = () => {
+          waited = this.#stop !== undefined && this.#idle;
+          this.#wake();
+        };
+        timer = setTimeout(giveUp, this.#watching ? UNWIND_TIME : 0);
+      }
+      await this.#change();
+    }
+    clearTimeout(timer);
+    this.abandoned ||= !outcome;
+    return outcome;
+  }
+
+  /** Stops what the work left running. */
+  async #close(): Promise<void> {
+    if (this.#idle) return;
+    if (!this.#stop) this.stop(new Interruption('SIGTERM'));
+    while (!this.#idle && !this.#forced) await this.#change();
+  }
+
+  get #idle(): boolean {
+    return this.#commands === 0 && this.#children.size === 0;
+  }
+
+  #change(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
+  }
+}

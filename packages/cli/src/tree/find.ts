@@ -1,0 +1,116 @@
+import { isToolName, refuse } from '../definition/check.ts';
+import { messageOf } from '../definition/definition-error.ts';
+import { showLocation } from '../definition/origin.ts';
+import { hasKind } from '../definition/shape.ts';
+import { type Tool, type ToolCall, wordsOf } from '../definition/tool.ts';
+import { placeOf } from '../running/contextual-error.ts';
+import type { Invocation } from '../running/program.ts';
+import type { ToolNode } from './node.ts';
+
+/** A tool, and the words after its name. */
+export interface Found {
+  readonly node: ToolNode;
+  readonly args: readonly string[];
+}
+
+/** A namespace that delegates still answers these itself, or nobody could see its other tools. */
+const ABOUT_NAMESPACE = ['-h', '-?', '--help', '--usage', '--tools', '--version'];
+
+/** Finds the tool to run, through any delegation. `onReach` hears of each tool before it can fail. */
+export async function findTool(
+  invocation: Invocation,
+  words: readonly string[],
+  onReach: (found: Found) => void = () => {},
+): Promise<Found> {
+  const named = await lookUp(invocation, words);
+  onReach(named);
+  named.node.assertLoaded();
+  for (const error of named.node.failures)
+    invocation.host.warn(`Some tools are missing: ${describeFailure(error)}`);
+  const found = await follow(invocation, named, []);
+  onReach(found);
+  return found;
+}
+
+/** Finds what the last tool in `chain` refers to. Tools from `load` and its kin look among their own first. */
+export async function findTarget(
+  invocation: Invocation,
+  call: ToolCall,
+  chain: readonly Found[],
+  setting: 'needs' | 'delegateTo',
+): Promise<Found> {
+  const words = wordsOf(call);
+  const { source, origin } = chain.at(-1)?.node.definition() ?? {};
+  for (const prefix of source?.mount.length ? [source.mount, []] : [[]]) {
+    const found = await lookUp(invocation, [...prefix, ...words]);
+    const { node, args } = found;
+    node.assertLoaded();
+    const isMiss = node.name.length === prefix.length || (!node.runnable && isToolName(args[0] ?? '-'));
+    if (words.length > 0 && isMiss) continue;
+    if (setting === 'delegateTo') return found;
+    if (!node.runnable)
+      refuse(`"needs" names a tool with nothing to run: ${showChain([...chain, found])}`, origin);
+    return follow(invocation, found, []);
+  }
+  return refuse(`"${setting}" names no tool: ${showChain(chain)} -> ${words.join(' ')}`, origin);
+}
+
+async function follow(invocation: Invocation, found: Found, before: readonly Found[]): Promise<Found> {
+  const { node, args } = found;
+  const { delegateTo, origin } = node.tool ?? {};
+  if (delegateTo === undefined) return found;
+  if (ABOUT_NAMESPACE.includes(args[0] ?? '') && node.definition().namespace) return found;
+  const chain = [...before, found];
+  if (before.some((earlier) => earlier.node === node)) {
+    refuse(`these tools delegate to each other: ${showChain(chain)}`, origin);
+  }
+  const target = await findTarget(invocation, delegateTo, chain, 'delegateTo');
+  const onward = target.args.length > 0 ? { ...target, args: [...target.args, ...args] } : undefined;
+  return follow(invocation, onward ?? (await descend(target.node, args)), chain);
+}
+
+/** Splits words into the longest name of a tool, and the rest. */
+export async function lookUp(invocation: Invocation, words: readonly string[]): Promise<Found> {
+  const root = await invocation.root();
+  const [first = ''] = words;
+  const { extraDelimiters } = invocation;
+  if (extraDelimiters && !root.has(first)) {
+    const parts = first.split(new RegExp(`[${extraDelimiters}]`));
+    const split = parts.length > 1 && (await descend(root, parts));
+    if (split && split.args.length === 0) return descend(split.node, words.slice(1));
+  }
+  return descend(root, words);
+}
+
+export async function descend(start: ToolNode, words: readonly string[]): Promise<Found> {
+  let node = start;
+  let used = 0;
+  for (const word of words) {
+    const child = isToolName(word) && (node.has(word) ? await node.child(word) : await aliased(node, word));
+    if (!child) break;
+    node = child;
+    used++;
+  }
+  return { node, args: words.slice(used) };
+}
+
+/** An alias is written in the tool that it names. Others are loaded to look only if the word can be no argument. */
+async function aliased(node: ToolNode, word: string): Promise<ToolNode | undefined> {
+  const inline = node.tools.flatMap(({ tools = {} }) => Object.entries(tools));
+  const hasAlias = (tool: Tool | undefined) => Array.isArray(tool?.aliases) && tool.aliases.includes(word);
+  const likely = inline.filter(([, entry]) => hasKind(entry, 'tool') && hasAlias(entry as Tool));
+  for (const name of [...likely.map(([name]) => name), ...(node.runnable ? [] : node.words())]) {
+    const child = await node.child(name);
+    if (hasAlias(child.tool)) return child;
+  }
+  return undefined;
+}
+
+export function showChain(chain: readonly Found[]): string {
+  return chain.map(({ node }) => node.name.join(' ') || '(root)').join(' -> ');
+}
+
+export function describeFailure(error: unknown): string {
+  const place = placeOf(error);
+  return `${messageOf(error)}${place ? ` (${showLocation(place)})` : ''}`;
+}
