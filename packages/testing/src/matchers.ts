@@ -96,7 +96,7 @@ function wanted(match: unknown, options: object | undefined): Pattern {
 function log(calls: readonly FakeCall[], asked?: object): string {
   const show = ({ line, options }: FakeCall): string => {
     if (!asked) return line;
-    const relevant = Object.fromEntries(Object.keys(asked).map((key) => [key, options[key]]));
+    const relevant = Object.fromEntries(Object.keys(asked).map((key) => [key, Reflect.get(options, key)]));
     return `${line} with ${util.inspect(relevant, { breakLength: Infinity })}`;
   };
   return listing('Ran', calls.map(show));

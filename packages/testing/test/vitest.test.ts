@@ -1,5 +1,6 @@
 import '@brood/testing/vitest';
 import { secret, spawnAndWait } from '@brood/core';
+import { runWithCapture } from '@brood/runner';
 import { fakeCommands } from '@brood/testing';
 import { expect, test } from 'vitest';
 
@@ -53,6 +54,11 @@ test('toHaveRunInOrder', async () => {
 test('toHaveEndedWith', async () => {
   expect(await spawnAndWait('exit 3')).toHaveEndedWith(3);
   await expect(spawnAndWait('kill -TERM $$')).resolves.toHaveEndedWith('SIGTERM');
+  await expect(runWithCapture('exit 3')).rejects.toHaveEndedWith(3);
+  const failed = await runWithCapture('echo why >&2; exit 3', { throwOnError: false });
+  expect(() => expect(failed).toHaveEndedWith(0)).toThrow(
+    'Expected the command to have ended with 0, and it ended with 3\n$ echo why >&2; exit 3\nstderr: why',
+  );
 });
 
 test('wrong use fails, also under not', async () => {

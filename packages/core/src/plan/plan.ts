@@ -26,7 +26,11 @@ export interface Plan {
   readonly limits: readonly ResourceLimit[];
   readonly chroot: string | undefined;
   /** What the caller asked for. Only fakes look at it. */
-  readonly request: { readonly command: CheckedCommand; readonly options: object };
+  readonly request: {
+    readonly command: CheckedCommand;
+    readonly options: object;
+    readonly secrets?: readonly string[];
+  };
 }
 
 export function planProcess(

@@ -40,7 +40,7 @@ export function planJob(
   const { secrets } = requested;
   const stages = commands.map((command, index) => {
     const own = index < commands.length - 1 ? feedingNextStage(wires) : wires;
-    const plan = planProcess({ command, options: requested.options }, options, env, own);
+    const plan = planProcess({ command, options: requested.options, secrets }, options, env, own);
     const engine = engineFor(plan);
     engine.check?.(plan);
     return { plan, engine, shown: showCommand(command, secrets, options.shell || undefined) };

@@ -1,8 +1,8 @@
-import { type Plan, type SpawnOptions, secretsOfJob, showCommand } from '@brood/core/internal';
+import { type Plan, showCommand } from '@brood/core/internal';
+import type { StartOptions } from '@brood/runner';
 
 /** The options of any Brood function that runs a command. */
-export type CallOptions = Omit<SpawnOptions, 'stdout' | 'stderr' | 'timeout'> &
-  Readonly<Record<string, unknown>>;
+export type CallOptions = StartOptions;
 
 /** One command that the code under test ran. Each stage of a pipeline is a call of its own. */
 export interface FakeCall {
@@ -34,7 +34,7 @@ export function record({ request }: Plan): Recording {
   const signals: NodeJS.Signals[] = [];
   const call: Recording['call'] = {
     command: request.command.text,
-    line: showCommand(request.command, secretsOfJob([request.command], options), options.shell || undefined),
+    line: showCommand(request.command, request.secrets ?? [], options.shell || undefined),
     options,
     outcome: 'unmatched',
     get input() {
