@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { buildAddon } from './addon.js';
+import { inlineScript } from './inline-script.js';
 
 /** @type {{ exports: Record<string, { default: string }>, bin?: Record<string, string> }} */
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -19,6 +20,7 @@ rmSync('dist', { recursive: true, force: true });
 await build({
   input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
+  plugins: [inlineScript],
   external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
   preserveEntrySignatures: 'allow-extension',
   transform: { target: 'node20.19' },

@@ -34,6 +34,12 @@ export class AbortError extends CommandError {
   override name = 'AbortError';
 }
 
+/** A function, an argument or a value cannot cross to or from an isolated process. */
+export class SerializationError extends BroodError {
+  override readonly code = 'BROOD_SERIALIZATION';
+  override name = 'SerializationError';
+}
+
 /** The command exited before every step of its `dialog` was reached. */
 export class UnprocessedInputError extends ProcessIOError {
   override readonly code = 'BROOD_UNPROCESSED_INPUT';

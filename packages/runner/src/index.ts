@@ -26,16 +26,29 @@ export {
   AbortError,
   CommandError,
   FailedError,
+  SerializationError,
   SignaledError,
   TimeoutError,
   UnprocessedInputError,
 } from './errors.ts';
 export type { DialogStep } from './input/dialog.ts';
 export type { Input } from './input/source.ts';
+export type { IsolateOptions, IsolateResult, ModuleTarget } from './isolate/types.ts';
 export { setDefaults } from './options/defaults.ts';
 export type { CaptureOptions, Defaults, RunOptions, StartOptions } from './options/options.ts';
 export type { Recorder, RunEvent } from './report/events.ts';
 export type { Logger, LogLevel } from './report/log.ts';
 export type { CapturedOutput, FailureResult, RunResult, SuccessResult } from './result.ts';
-export { bindCommand, capture, createRunner, lines, run, runNode, runWithCapture, start } from './runner.ts';
+export {
+  bindCommand,
+  capture,
+  createRunner,
+  isolate,
+  isolateResult,
+  lines,
+  run,
+  runNode,
+  runWithCapture,
+  start,
+} from './runner.ts';
 export type { BindOptions, BoundCommand, Runner } from './runner-type.ts';

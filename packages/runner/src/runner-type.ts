@@ -1,6 +1,7 @@
 import type { Exactly, Secret } from '@brood/core/internal';
 import type { BackgroundChild } from './background.ts';
 import type { Runnable } from './command/pipeline.ts';
+import type { Isolating } from './isolate/types.ts';
 import type { CaptureOptions, Defaults, RunOptions, StartOptions } from './options/options.ts';
 import type { CapturedOutput, ResultWhen } from './result.ts';
 
@@ -54,7 +55,7 @@ export type BoundCommand<Subcommand extends string = never, Default extends bool
 >;
 
 /** The runner's functions with a set of defaults. They need no `this`. `Default` is the default of `throwOnError`. */
-export interface Runner<Default extends boolean = true> extends Running<Runnable, Default> {
+export interface Runner<Default extends boolean = true> extends Running<Runnable, Default>, Isolating {
   /** Like `run`, for the Node that is running this program. `args` begin with its flags or a script. */
   runNode<Throws extends boolean = Default>(
     args: readonly Argument[],

@@ -1,5 +1,6 @@
 import { refuse } from '@brood/core/internal';
 import { bind } from './command/bound-command.ts';
+import { isolatingVerbs } from './isolate/verbs.ts';
 import { checkDefaults, layered } from './options/defaults.ts';
 import type { Defaults } from './options/options.ts';
 import type { BindOptions, Runner, Throwing } from './runner-type.ts';
@@ -15,6 +16,7 @@ export function createRunner<Throws extends boolean = true>(
 function runnerWith<Throws extends boolean>(defaults: Defaults | undefined): Runner<Throws> {
   return {
     ...verbsOf(defaults),
+    ...isolatingVerbs(defaults),
     runNode: verbsOf(defaults, nodeCommand).run,
     bindCommand: (command: unknown, options?: BindOptions) => bind(defaults, command, options),
     with: (more: Defaults) => runnerWith(layered(defaults, checkDefaults(more))),
@@ -42,3 +44,7 @@ export const start: Runner['start'] = standard.start;
 export const runNode: Runner['runNode'] = standard.runNode;
 /** Fixes a program, its first arguments and defaults. */
 export const bindCommand: Runner['bindCommand'] = standard.bindCommand;
+/** Calls a function in a separate Node process, and returns its value or throws its error. */
+export const isolate: Runner['isolate'] = standard.isolate;
+/** Like `isolate`, but a failure is a result. */
+export const isolateResult: Runner['isolateResult'] = standard.isolateResult;

@@ -1,0 +1,76 @@
+import { type CallSite, callSite, isRecord, type Rules } from '@brood/core/internal';
+import { type BackgroundHandle, handleOf } from '../background.ts';
+import { launch } from '../launch.ts';
+import { withDefaults } from '../options/defaults.ts';
+import type { Defaults, StartOptions } from '../options/options.ts';
+import { RUN_RULES } from '../options/rules.ts';
+import { encode, explainUnclonable } from './encode.ts';
+import type { IsolateResult, Isolating } from './types.ts';
+
+/** One use of `isolate`, not yet checked. */
+export interface IsolateCall {
+  readonly target: unknown;
+  readonly options: unknown;
+  /** The arguments as a message, or why they cannot be one. */
+  readonly args: Buffer | string;
+  readonly site: CallSite;
+}
+
+/**
+ * The runner, with the call's defaults. The code that loads on first use is handed this and imports none of it:
+ * whatever it imported would become an export of the package.
+ */
+export interface Host {
+  readonly rules: Rules<Defaults>;
+  withDefaults(options: StartOptions): StartOptions;
+  start(
+    command: readonly string[],
+    options: StartOptions,
+  ): { child: BackgroundHandle; secrets: readonly string[] };
+}
+
+export function isolatingVerbs(defaults: Defaults | undefined): Record<keyof Isolating, unknown> {
+  const isolateResult = (target: unknown, options: unknown = {}): Promise<unknown> =>
+    call(target, options, defaults, callSite(isolateResult));
+  const isolate = async (target: unknown, options: unknown = {}): Promise<unknown> => {
+    const { ok, value, error } = await call(target, options, defaults, callSite(isolate));
+    if (!ok) throw error;
+    return value;
+  };
+  return { isolate, isolateResult };
+}
+
+/** What the caller might change while the rest loads is copied first. */
+async function call(
+  target: unknown,
+  given: unknown,
+  defaults: Defaults | undefined,
+  site: CallSite,
+): Promise<IsolateResult<unknown>> {
+  const options = isRecord(given)
+    ? { ...given, ...(isRecord(given.env) && { env: { ...given.env } }) }
+    : given;
+  const args = encodeArgs(isRecord(given) ? given.args : undefined);
+  const host = hostWith(withDefaults(defaults, {}) as Defaults, site);
+  const { runIsolated } = await import('./run-isolated.ts');
+  return runIsolated({ target, options, args, site }, host);
+}
+
+function hostWith(defaults: Defaults, site: CallSite): Host {
+  return {
+    rules: RUN_RULES,
+    withDefaults: (options) => withDefaults(defaults, options),
+    start(command, options) {
+      const launched = launch({ verb: 'start', command, options, defaults, site }, handleOf);
+      return { child: handleOf(launched), secrets: launched.request.secrets };
+    },
+  };
+}
+
+function encodeArgs(args: unknown = []): Buffer | string {
+  try {
+    return encode({ args });
+  } catch (error) {
+    return explainUnclonable(error, 'The arguments', 'args');
+  }
+}
