@@ -1,5 +1,5 @@
-#!/usr/bin/env node
 import { doTool, systemTools } from './builtins.ts';
+import * as api from './index.ts';
 import { Cli, defaultMiddleware, type Middleware, tool } from './index.ts';
 
 const { readFileSync } = process.getBuiltinModule('node:fs');
@@ -20,8 +20,14 @@ const sayHowToStart: Middleware = {
   },
 };
 
-const middleware = [sayHowToStart, ...defaultMiddleware()];
-const cli = new Cli({ name: 'brood', version, extraDelimiters: ':.', middleware }).addSearchPathHierarchy();
+const cli = new Cli({
+  name: 'brood',
+  version,
+  extraDelimiters: ':.',
+  middleware: [sayHowToStart, ...defaultMiddleware()],
+  // This executable is a bundle with its own copy of the framework, and loading a second would slow every run.
+  toolImports: { '@brood/cli': api },
+}).addSearchPathHierarchy();
 
 const { BROOD_PATH = process.env.HOME || process.getBuiltinModule('node:os').homedir() } = process.env;
 for (const directory of BROOD_PATH.split(delimiter)) if (directory !== '') cli.addSearchPath(directory);

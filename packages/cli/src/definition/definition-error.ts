@@ -1,7 +1,12 @@
+import { brand } from './brand.ts';
 import type { Location } from './origin.ts';
 
 /** A mistake in a tool's definition or in its file. */
 export class DefinitionError extends Error {
+  static {
+    brand(DefinitionError, 'DefinitionError');
+  }
+
   override readonly name = 'DefinitionError';
   readonly location: Location | undefined;
 

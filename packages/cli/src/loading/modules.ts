@@ -1,7 +1,7 @@
 import { DefinitionError } from '../definition/definition-error.ts';
 import type { Host } from '../tree/source.ts';
 import { cacheDirectory, cached } from './cache.ts';
-import { importOwn, isOwnPackage, requireFrom, resolveOwn } from './own-packages.ts';
+import { isOwnPackage, requireFrom, resolveOwn, scopedName } from './own-packages.ts';
 import { asExports, nativeImportFrom, resolveFile } from './resolve.ts';
 import { readJson, readText } from './text.ts';
 
@@ -29,14 +29,16 @@ interface Module {
 export class Modules {
   readonly #modules = new Map<string, Module>();
   readonly #cache: string;
+  readonly #given: ReadonlyMap<string, object>;
 
-  private constructor(cache: string) {
-    this.#cache = cache;
+  private constructor({ env, toolImports }: Host) {
+    this.#cache = join(cacheDirectory(env), 'modules');
+    this.#given = new Map(Object.entries(toolImports));
   }
 
-  static of({ memory, env }: Host): Modules {
-    memory.modules ??= new Modules(join(cacheDirectory(env), 'modules'));
-    return memory.modules;
+  static of(host: Host): Modules {
+    host.memory.modules ??= new Modules(host);
+    return host.memory.modules;
   }
 
   async load(path: string, importer?: Module): Promise<unknown> {
@@ -74,7 +76,7 @@ export class Modules {
     const importHere = (specifier: string | URL) => this.#import(String(specifier), file, module, source);
     const scope = [
       module.exports,
-      requireFrom(file),
+      requireFrom(file, this.#given),
       module,
       file,
       meta.dirname,
@@ -87,7 +89,9 @@ export class Modules {
 
   async #import(specifier: string, from: string, importer: Module, source: string): Promise<unknown> {
     if (isBuiltin(specifier)) return process.getBuiltinModule(specifier);
-    if (isOwnPackage(specifier)) return asExports(await importOwn(specifier));
+    const given = this.#given.get(scopedName(specifier));
+    if (given) return asExports(given);
+    if (isOwnPackage(specifier)) return asExports(await import(pathToFileURL(resolveOwn(specifier)).href));
     const missing = (message: string) => {
       const line = source.split(/\r\n?|\n/).findIndex((text) => mentions(text, specifier)) + 1;
       const error = new DefinitionError(message, { file: from, line: line || undefined });

@@ -7,8 +7,8 @@ export function isOwnPackage(specifier: string): boolean {
 }
 
 /** `brood` is the package that an install from git gives, and only re-exports the others. */
-function scopedName(specifier: string): string {
-  return specifier === 'brood' ? '@brood/runner' : specifier.replace(/^brood/, '@brood');
+export function scopedName(specifier: string): string {
+  return specifier === 'brood' ? '@brood/runner' : specifier.replace(/^brood\//, '@brood/');
 }
 
 export function resolveOwn(specifier: string): string {
@@ -20,14 +20,9 @@ export function resolveOwn(specifier: string): string {
   );
 }
 
-export function importOwn(specifier: string): Promise<object> {
-  // The common case needs no search.
-  if (scopedName(specifier) === '@brood/cli') return import(new URL('./index.js', import.meta.url).href);
-  return import(process.getBuiltinModule('node:url').pathToFileURL(resolveOwn(specifier)).href);
-}
-
 /** The `require` of a tool file. */
-export function requireFrom(file: string): NodeJS.Require {
+export function requireFrom(file: string, given: ReadonlyMap<string, object>): NodeJS.Require {
   const native = createRequire(file);
-  return Object.assign((id: string) => native(isOwnPackage(id) ? resolveOwn(id) : id), native);
+  const load = (id: string) => given.get(scopedName(id)) ?? native(isOwnPackage(id) ? resolveOwn(id) : id);
+  return Object.assign(load, native);
 }

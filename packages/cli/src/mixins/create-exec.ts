@@ -1,4 +1,4 @@
-import { CommandError, createRunner, type Defaults, SpawnError } from '@brood/runner';
+import type { Defaults } from '@brood/runner';
 import { ancestorsOf } from '../loading/paths.ts';
 import { statOf } from '../loading/resolve.ts';
 import { isOpenToAll } from '../loading/trust.ts';
@@ -11,18 +11,20 @@ import { toolRunning } from './tool-running.ts';
 
 const { delimiter, join } = process.getBuiltinModule('node:path');
 
-export function createExec(
+export async function createExec(
   context: Context<object>,
   defaults: Defaults,
   exitOnError: boolean,
-): Exec<boolean> {
+): Promise<Exec<boolean>> {
+  // Not a static import, which the executable's bundle would turn into a require() that can race a tool's import.
+  const library = await import('@brood/runner');
   const internals = internalsOf(context);
   const { baseLevel } = internals.run.program.settings;
   const isLevelEnabled = (level: string) => isLogged(level as LogLevel, baseLevel, context.verbosity);
   const env = changesTo(process.env, context.env);
-  const plain = createRunner({ env, logger: { ...context.logger, isLevelEnabled } });
+  const plain = library.createRunner({ env, logger: { ...context.logger, isLevelEnabled } });
   const runner = plain.with({ env: searchPath(context) }).with(defaults);
-  if (exitOnError) internals.run.exitCodes.push(exitCodeOf);
+  if (exitOnError) internals.run.exitCodes.push((error) => exitCodeOf(error, library));
   const tools = toolRunning(context, tie(plain, {}, internals), defaults.throwOnError ?? true);
   return { ...tie(runner, defaults, internals), ...tools };
 }
@@ -47,7 +49,10 @@ function searchPath({ contextDirectory, cwd, env }: Context<object>): Environmen
     : {};
 }
 
-function exitCodeOf(error: unknown): number | undefined {
+function exitCodeOf(
+  error: unknown,
+  { CommandError, SpawnError }: typeof import('@brood/runner'),
+): number | undefined {
   if (error instanceof ToolError) return error.exitCode;
   // A child may exit with 0 and still have failed: after its timeout, or when 0 was not expected.
   if (error instanceof CommandError) return error.result.effectiveCode || 1;

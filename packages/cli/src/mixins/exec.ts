@@ -48,7 +48,7 @@ export function exec<Throws extends boolean = true>(
   return mixin({
     async init(context) {
       const { createExec } = await import('./create-exec.ts');
-      return { exec: createExec(context, defaults, exitOnError) as Exec<Throws> };
+      return { exec: (await createExec(context, defaults, exitOnError)) as Exec<Throws> };
     },
   });
 }

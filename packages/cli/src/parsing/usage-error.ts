@@ -1,3 +1,4 @@
+import { brand } from '../definition/brand.ts';
 import type { Paint } from '../running/paint.ts';
 
 /** One thing that is wrong with a command line. */
@@ -23,6 +24,10 @@ export interface UsageProblem {
 
 /** Throw it from a tool to reject the command line as the parser would: with usage, and exit code 2. */
 export class UsageError extends Error {
+  static {
+    brand(UsageError, 'UsageError');
+  }
+
   override readonly name = 'UsageError';
   readonly problems: readonly UsageProblem[];
 

@@ -37,6 +37,8 @@ export interface CliOptions {
   readonly loggerFactory?: ((request: LoggerRequest) => LoggerLike) | undefined;
   /** The lowest level that is logged at verbosity 0. By default, `'warn'`. */
   readonly baseLevel?: LogLevel | undefined;
+  /** Modules that tool files can import without installing them, by name: `{ acme: await import('./api.js') }`. */
+  readonly toolImports?: Readonly<Record<string, object>> | undefined;
 }
 
 /** How tools are added. */
@@ -89,6 +91,7 @@ const CLI = {
   logger: having('an object with debug, info, warn and error methods', ...LEVELS),
   loggerFactory: FUNCTION,
   baseLevel: oneOf(...LEVELS),
+  toolImports: RECORD,
 } satisfies Record<keyof CliOptions, Rule>;
 
 export const SOURCE = { highPriority: SWITCH, contextDirectory: TEXT, sourceName: TEXT };
@@ -118,6 +121,7 @@ export function settingsFrom(options: CliOptions): Settings {
     errorHandler: options.errorHandler ?? standardErrorHandler,
     loggerFactory: loggerFactory ?? (logger ? () => logger : standardLogger),
     baseLevel: options.baseLevel ?? 'warn',
+    toolImports: options.toolImports ?? {},
   };
 }
 

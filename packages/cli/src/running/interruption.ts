@@ -1,3 +1,5 @@
+import { brand } from '../definition/brand.ts';
+
 export type StopSignal = 'SIGINT' | 'SIGTERM' | 'SIGHUP';
 
 export const STOP_SIGNALS: readonly StopSignal[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
@@ -6,6 +8,10 @@ const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGPIPE: 13, SIGTERM: 15 };
 
 /** Why a run was stopped: the `reason` of its `signal`. SIGPIPE means that the reader of its output has gone. */
 export class Interruption extends Error {
+  static {
+    brand(Interruption, 'Interruption');
+  }
+
   override readonly name = 'Interruption';
   readonly signal: StopSignal | 'SIGPIPE';
   /** 1 for the first signal that the process got, 2 for the second, and so on. */

@@ -17,6 +17,7 @@ export interface Settings {
   readonly errorHandler: ErrorHandler;
   readonly loggerFactory: (request: LoggerRequest) => LoggerLike;
   readonly baseLevel: LogLevel;
+  readonly toolImports: Host['toolImports'];
 }
 
 /** What a run shares with all the runs that it starts. */
@@ -56,7 +57,7 @@ export class Program {
   ): Invocation {
     const { sources } = this;
     if (outer?.sources === sources) return outer;
-    const { version, extraDelimiters, loggerFactory, baseLevel } = this.settings;
+    const { version, extraDelimiters, loggerFactory, baseLevel, toolImports } = this.settings;
     const warned = new Set<string>();
     const warn = (message: string) => {
       if (warned.has(message) || !isLogged('warn', baseLevel, verbosity)) return;
@@ -64,7 +65,7 @@ export class Program {
       loggerFactory({ toolName: [], verbosity, stderr, env }).warn(message as never);
     };
     const command: Host['command'] = (work) => stage.track(work(stage.signal));
-    const host = { env, cwd, version, warn, command, openExternal, memory: this.#memory };
+    const host = { env, cwd, version, toolImports, warn, command, openExternal, memory: this.#memory };
     let root: Promise<ToolNode> | undefined;
     return {
       sources,

@@ -11,6 +11,7 @@ export interface Host {
   readonly env: Environment;
   readonly cwd: string;
   readonly version: string | undefined;
+  readonly toolImports: Readonly<Record<string, object>>;
   readonly warn: (message: string) => void;
   /** Does work that starts processes, such that stopping the invocation stops them and waits for them. */
   readonly command: <Value>(work: (signal: AbortSignal) => Promise<Value>) => Promise<Value>;
