@@ -88,13 +88,18 @@ static char **strings(napi_env env, napi_value value) {
   return list;
 }
 
+// For a child that nobody is going to watch.
+static void discard_child(pid_t pid) {
+  kill(pid, SIGKILL);
+  while (waitpid(pid, NULL, 0) < 0 && errno == EINTR) continue;
+}
+
 static pid_t start_watchable(napi_env env, Launch *launch, int *pidfd) {
   pid_t pid = launch_child(launch, pidfd);
   if (pid < 0) return -1;
   Descriptor *descriptor = descriptor_adopt(env, *pidfd);
   if (descriptor) return descriptor->child = pid;
-  kill(pid, SIGKILL);
-  while (waitpid(pid, NULL, 0) < 0 && errno == EINTR) continue;
+  discard_child(pid);
   close(*pidfd);
   launch->error = ENOMEM;
   return -1;
@@ -204,6 +209,7 @@ static napi_value js_keep_alive(napi_env env, napi_callback_info info) {
 static napi_value js_close(napi_env env, napi_callback_info info) {
   DESCRIPTOR_ARGUMENTS(1);
   int fd = descriptor->fd;
+  if (descriptor->child) discard_child(descriptor->child);
   descriptor_forget(descriptor);
   close(fd);  // Linux frees the number even when this fails, so it is never retried
   return NULL;

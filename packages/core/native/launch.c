@@ -97,7 +97,7 @@ IN_CHILD static Step become_program(Launch *launch, bool in_child) {
   if (*launch->cwd && syscall(SYS_chdir, launch->cwd) < 0) return STEP_CWD;
   if (!set_limits(launch->limits, launch->limit_count)) return STEP_RLIMITS;
   // Only root may drop its supplementary groups, and only root needs to.
-  if (launch->uid >= 0 || launch->gid >= 0) syscall(CALL_SETGROUPS, 0, NULL);
+  if ((launch->uid >= 0 || launch->gid >= 0) && syscall(CALL_SETGROUPS, 0, NULL) < 0 && errno != EPERM) return STEP_GID;
   if (launch->gid >= 0 && syscall(CALL_SETGID, (gid_t)launch->gid) < 0) return STEP_GID;
   if (launch->uid >= 0 && syscall(CALL_SETUID, (uid_t)launch->uid) < 0) return STEP_UID;
   reset_signals();

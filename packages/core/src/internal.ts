@@ -15,7 +15,7 @@ export { SPAWN_RULES } from './options/spawn-options.ts';
 export * from './options/targets.ts';
 export { type Descriptor, Files } from './plan/files.ts';
 export type { Plan } from './plan/plan.ts';
-export type { Wire } from './plan/wires.ts';
+export { NULL_WIRE, type Wire } from './plan/wires.ts';
 export { refusePipes } from './spawn.ts';
 export { Execution } from './supervise/execution.ts';
 export { type Job, planJob, secretsOfJob } from './supervise/job.ts';

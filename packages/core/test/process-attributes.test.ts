@@ -2,10 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync } from 'node:fs';
 import { spawn, spawnAndWait } from '@brood/core';
 import { describe, expect, test } from 'vitest';
+import { isNative } from '../../../test-support/engine.ts';
 import { rejection } from '../../../test-support/processes.ts';
 import { runProgram } from '../../../test-support/program.ts';
 import { scratch } from '../../../test-support/scratch.ts';
-import { isNative, isRoot, outputOf } from './support/output.ts';
+import { isRoot, outputOf } from './support/output.ts';
 import { statusOf } from './support/trees.ts';
 
 const NOBODY = 65534;

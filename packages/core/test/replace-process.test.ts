@@ -1,10 +1,10 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import { replaceProcess } from '@brood/core';
 import { describe, expect, test } from 'vitest';
+import { isNative } from '../../../test-support/engine.ts';
 import { rejection, until } from '../../../test-support/processes.ts';
 import { runProgram, startProgram } from '../../../test-support/program.ts';
 import { scratch } from '../../../test-support/scratch.ts';
-import { isNative } from './support/output.ts';
 import { sleepers } from './support/trees.ts';
 
 const isReplaced = isNative || 'execve' in process;

@@ -2,8 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { spawnAndWait } from '@brood/core';
 import { describe, expect, test } from 'vitest';
+import { isNative } from '../../../test-support/engine.ts';
 import { scratch } from '../../../test-support/scratch.ts';
-import { isNative, outputOf } from './support/output.ts';
+import { outputOf } from './support/output.ts';
 
 describe('a command', () => {
   test('that is a string is a shell line', async () => {

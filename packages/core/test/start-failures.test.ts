@@ -10,10 +10,10 @@ import {
 } from 'node:fs';
 import { SpawnError, spawn, spawnAndWait } from '@brood/core';
 import { describe, expect, test } from 'vitest';
+import { isNative } from '../../../test-support/engine.ts';
 import { rejection } from '../../../test-support/processes.ts';
 import { runProgram } from '../../../test-support/program.ts';
 import { scratch } from '../../../test-support/scratch.ts';
-import { isNative } from './support/output.ts';
 
 function folderOfFaults() {
   const scripts = { orphan: '#!/no/such/shell\n', windows: '#!/bin/sh\r\ntrue\r\n' };

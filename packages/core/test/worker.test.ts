@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { isNative } from '../../../test-support/engine.ts';
 import { until } from '../../../test-support/processes.ts';
 import { runProgram, startProgram } from '../../../test-support/program.ts';
-import { isNative } from './support/output.ts';
 import { allPids, sleepers, statusOf } from './support/trees.ts';
 
 /** A program that runs `main`, in which `start()` makes a Worker that runs `worker`. */

@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { type Command, engineInfo, type SpawnOptions, spawn } from '@brood/core';
+import { type Command, type SpawnOptions, spawn } from '@brood/core';
 
-export const isNative = engineInfo().name === 'native';
 export const isRoot = process.getuid?.() === 0;
 
 /** What a command prints. Fails unless it succeeds. */

@@ -19,6 +19,7 @@ export interface Addon {
   watch(fd: number, onReadable: () => void): number;
   pause(fd: number, paused: boolean): void;
   keepAlive(fd: number, keep: boolean): void;
+  /** Closing the pidfd of a child that has not been reaped kills and reaps it. */
   close(fd: number): void;
   probe(): number;
 }

@@ -131,7 +131,6 @@ function watchProcess(
     onEnd(endingOf(pid, status));
   });
   if (errno < 0) {
-    sendSignal(pid, 'SIGKILL');
     addon.close(pidfd);
     throw new StartFailure(systemError(errno, 'poll'), 'create');
   }

@@ -1,0 +1,173 @@
+// What other systems do, as far as Linux can show it. Their decisions take the platform as a parameter.
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { until } from '../../../test-support/processes.ts';
+import { startProgram } from '../../../test-support/program.ts';
+import { joinReaders } from '../src/engine/portable/join-readers.ts';
+import { checkPortable } from '../src/engine/portable/limits.ts';
+import { buildEnvironment, planEnvironment } from '../src/plan/environment.ts';
+import { Files } from '../src/plan/files.ts';
+import { chooseGroup } from '../src/plan/group.ts';
+import { planProcess } from '../src/plan/plan.ts';
+import { windowsCandidates } from '../src/plan/program.ts';
+import { shellInvocation } from '../src/plan/shell.ts';
+import { planWires } from '../src/plan/wires.ts';
+import { sendSignal } from '../src/tree/send-signal.ts';
+import { listingProgram } from '../src/tree/walked-tree.ts';
+import { sleepers } from './support/trees.ts';
+
+describe('with no /proc, tree-kill and the group', () => {
+  /** Starts `line` in a process that takes itself to be on FreeBSD. It stops the command when its input ends. */
+  function startElsewhere(line: string, options = {}, before = '') {
+    const source = `Object.defineProperty(process, 'platform', { value: 'freebsd' });
+      const { spawn } = await import('@brood/core');
+      const child = spawn(${JSON.stringify(line)}, ${JSON.stringify({ stdin: 'ignore', killGrace: 200, ...options })});
+      ${before};
+      process.stdin.resume().on('end', async () => console.log((await child.stop()).effectiveCode));`;
+    const { child, output } = startProgram(source, {
+      env: { ...process.env, BROOD_ENGINE: '' },
+      detached: true,
+    });
+    return async () => {
+      child.stdin.end();
+      await until(() => child.exitCode !== null);
+      return output;
+    };
+  }
+
+  test.each([
+    ['background children', (sleep) => `${sleep} & ${sleep} & wait`, 'new'],
+    ['a grandchild that ignores SIGTERM', (sleep) => `(trap '' TERM; ${sleep}) & ${sleep}`, 'new'],
+    ['an orphan in the group', (sleep) => `(${sleep} &); ${sleep}`, 'new'],
+    ['a descendant in its own session', (sleep) => `setsid ${sleep} & ${sleep}`, 'new'],
+    ['descendants in our own group', (sleep) => `(${sleep} & wait) & ${sleep}`, 'inherit'],
+    [
+      'a tree in our own group that ignores SIGTERM',
+      (sleep) => `trap '' TERM; ${sleep} & ${sleep}`,
+      'inherit',
+    ],
+  ])('stop %s', async (_, line, processGroup) => {
+    const { sleep, number } = sleepers();
+    const stop = startElsewhere(line(sleep), { processGroup, stderr: 'ignore' });
+    await number(2);
+    expect(await stop()).toEqual({ stdout: expect.stringMatching(/^(?:143|137)\n$/), stderr: '' });
+    await number(0);
+  });
+
+  test('stop the group where tree-kill has no ps to run', async () => {
+    const { sleep, number } = sleepers();
+    const stop = startElsewhere(`${sleep} & wait`, {}, `process.env.PATH = '/nowhere'`);
+    await number(1);
+    expect(await stop()).toEqual({ stdout: '143\n', stderr: '' });
+    await number(0);
+  });
+
+  test('cannot find a daemon', async () => {
+    const { sleep, pids, number } = sleepers();
+    const stop = startElsewhere(`(setsid ${sleep} >&- 2>&- &); exec ${sleep}`);
+    await number(2);
+    await stop();
+    expect(pids()).toHaveLength(1);
+  });
+
+  test('need the program that tree-kill runs on each system', () => {
+    expect(['darwin', 'freebsd', 'win32'].map(listingProgram)).toEqual(['pgrep', 'ps', undefined]);
+  });
+});
+
+describe('on Windows', () => {
+  const planOf = (options) => {
+    const command = { text: ['tool'], needsPosixShell: false, secrets: [] };
+    return planProcess(
+      { command, options },
+      options,
+      planEnvironment(options),
+      planWires(options, new Files()),
+    );
+  };
+
+  test.each([
+    [{ umask: 0 }, 'umask'],
+    [{ rlimits: { nofile: 9 } }, 'rlimits'],
+    [{ chroot: '/' }, 'chroot'],
+    [{ stdin: 'close' }, "'close'"],
+    [{ uid: 1 }, 'uid'],
+    [{ gid: 1 }, 'gid'],
+    [{ processGroup: 5 }, "processGroup with a group's id"],
+  ])('%j is refused', (options, name) => {
+    expect(() => checkPortable(planOf(options), 'win32')).toThrow(
+      `Option ${name} is not available on Windows`,
+    );
+  });
+
+  test('merged output is two pipes, read as they arrive, which end together', () => {
+    expect(() => checkPortable(planOf({ stdout: 'pipe', stderr: 'merge' }), 'win32')).not.toThrow();
+    const listeners = [];
+    const reader = { read: (listener) => listeners.push(listener) };
+    const heard = [];
+    joinReaders(reader, reader).read({ data: (chunk) => heard.push(chunk), end: () => heard.push('end') });
+    listeners[1].data('err');
+    listeners[1].end();
+    listeners[0].data('out');
+    listeners[0].end();
+    expect(heard).toEqual(['err', 'out', 'end']);
+  });
+
+  test('a shell line goes to cmd.exe as it is, or to the shell that is named', () => {
+    expect(shellInvocation('dir "a b"', undefined, false, 'win32')).toEqual({
+      words: ['cmd.exe', '/d', '/s', '/c', '"dir "a b""'],
+      verbatim: true,
+    });
+    const bash = 'C:\\Git\\BASH.EXE';
+    expect(shellInvocation('ls', bash, true, 'win32')).toEqual({
+      words: [bash, '-c', 'ls'],
+      verbatim: false,
+    });
+  });
+
+  test('a line that is quoted for sh is never given to cmd.exe', () => {
+    expect(() => shellInvocation("ls 'a'", undefined, true, 'win32')).toThrow('quoted for a POSIX shell');
+  });
+
+  test('names of variables that differ in case are one', () => {
+    const changes = new Map([
+      ['Path', 'old'],
+      ['PATH', 'new'],
+      ['Gone', 'x'],
+      ['GONE', undefined],
+    ]);
+    expect({ ...buildEnvironment({ inherit: false, changes }, 'win32') }).toEqual({ PATH: 'new' });
+    expect(Object.keys(buildEnvironment({ inherit: false, changes }, 'darwin'))).toEqual([
+      'Path',
+      'PATH',
+      'Gone',
+    ]);
+  });
+
+  test('a program is looked for here first, with each extension', () => {
+    const env = { Path: '"C:\\a b"', PathExt: '.CMD' };
+    expect(windowsCandidates('npm', env)).toEqual(['npm', 'npm.CMD', 'C:\\a b\\npm', 'C:\\a b\\npm.CMD']);
+    expect(windowsCandidates('bin\\x', {}, env)).toEqual(['bin\\x', 'bin\\x.CMD']);
+  });
+
+  test("a child stays in libuv's job, which ends with us, unless cleanup is off", () => {
+    const groups = [{}, { cleanup: false }].map((options) => chooseGroup(options, 'win32', () => false));
+    expect(groups).toEqual(['inherit', 'new']);
+  });
+
+  test('a signal that does not exist there ends the process', () => {
+    const kill = vi.spyOn(process, 'kill').mockImplementation((_, signal) => {
+      if (signal !== 'SIGKILL') throw Object.assign(new Error(), { code: 'ENOSYS' });
+      return true;
+    });
+    onTestFinished(() => kill.mockRestore());
+    expect(sendSignal(2 ** 30, 'SIGHUP')).toBe(true);
+    expect(kill).toHaveBeenLastCalledWith(2 ** 30, 'SIGKILL');
+  });
+});
+
+test('no signal ever goes to init, to this process or its group, or to every process', () => {
+  using kill = vi.spyOn(process, 'kill').mockReturnValue(true);
+  for (const target of [0, 1, -1, process.pid, -process.pid, Number.NaN])
+    expect(sendSignal(target, 0)).toBe(false);
+  expect(kill).not.toHaveBeenCalled();
+});

@@ -1,0 +1,3 @@
+import { engineInfo } from '@brood/core';
+
+export const isNative = engineInfo().name === 'native';
