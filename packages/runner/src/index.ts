@@ -21,7 +21,9 @@ export {
   ProcessIOError,
 } from '@brood/pipe/internal';
 export type { BackgroundChild } from './background.ts';
+export { cmd } from './command/cmd.ts';
 export { type Pipeline, pipeline, type Runnable } from './command/pipeline.ts';
+export { sh } from './command/sh.ts';
 export {
   AbortError,
   CommandError,

@@ -1,6 +1,7 @@
-import type { Exactly, Secret } from '@brood/core/internal';
+import type { Exactly } from '@brood/core/internal';
 import type { BackgroundChild } from './background.ts';
 import type { Runnable } from './command/pipeline.ts';
+import type { Argument } from './command/template.ts';
 import type { Isolating } from './isolate/types.ts';
 import type { CaptureOptions, Defaults, RunOptions, StartOptions } from './options/options.ts';
 import type { CapturedOutput, ResultWhen } from './result.ts';
@@ -13,8 +14,6 @@ export interface Throwing<Throws extends boolean> {
 export type ThrowsUnder<Options, Default extends boolean> = 'throwOnError' extends keyof Options
   ? Extract<Options['throwOnError'], boolean>
   : Default;
-
-type Argument = string | number | Secret;
 
 /** The ways to run a command. `Subject` is what they take: a command, or a bound command's arguments. */
 export interface Running<Subject, Default extends boolean> {
