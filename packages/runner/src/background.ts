@@ -1,4 +1,4 @@
-import { type Child, ChildHandle, OptionError, oneOf, streamsOf } from '@brood/core/internal';
+import { type Child, ChildHandle, NULL_WIRE, OptionError, oneOf, streamsOf } from '@brood/core/internal';
 import type { Destination } from '@brood/pipe';
 import type { Launched } from './launch.ts';
 import type { StartOptions, StreamName } from './options/options.ts';
@@ -47,7 +47,9 @@ export class BackgroundHandle extends ChildHandle<RunResult> {
   readonly #channels: Launched['channels'];
 
   constructor({ job, execution, verdict, channels, command, request }: Launched) {
-    const [stdin, , , ...extra] = streamsOf(job.stages[0]?.plan.wires ?? [], execution.processes[0]);
+    // The channels own stdout and stderr, and in a pipeline the first stage's stdout is the second's.
+    const wires = job.stages[0]?.plan.wires.toSpliced(1, 2, NULL_WIRE, NULL_WIRE) ?? [];
+    const [stdin, , , ...extra] = streamsOf(wires, execution.processes[0]);
     const ownStdin = request.options.stdin === 'pipe' ? stdin : undefined;
     const streams = [ownStdin, channels.stdout.piped?.readable, channels.stderr.piped?.readable, ...extra];
     super(execution, verdict, { command, name: job.options.name }, streams);

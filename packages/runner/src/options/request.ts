@@ -67,11 +67,14 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
 }
 
 function checkCombination(
-  { argv0, logger, logLevel }: StartOptions,
+  { argv0, fds, logger, logLevel }: StartOptions,
   commands: readonly CheckedCommand[],
 ): void {
   if (argv0 !== undefined && commands.length > 1) {
     throw new OptionError('Option argv0 names one program, but a pipeline has several');
+  }
+  if (fds && commands.length > 1 && Object.values(fds).includes('pipe')) {
+    throw new OptionError("Option fds has a 'pipe', which leads to one program, but a pipeline has several");
   }
   if (logger && logLevel && typeof logger[logLevel] !== 'function') {
     throw new OptionError(`Option logLevel is '${logLevel}', but the logger has no such method`);
