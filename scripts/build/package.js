@@ -33,13 +33,23 @@ await build({
   output: { dir: 'dist', chunkFileNames: '[name]-[hash].js', comments: false, polyfillRequire: false },
 });
 
+/**
+ * Rolldown takes what `require` returns for a dependency's default export, which is wrong for an ES module.
+ * Without the second argument, its helper heeds the `__esModule` mark that Node gives those.
+ * @type {import('rolldown').Plugin}
+ */
+const defaultExports = {
+  name: 'default-exports',
+  renderChunk: (code) => code.replace(/(__toESM\(\w+), 1\)/g, '$1)'),
+};
+
 // An executable is CommonJS, which spares it the start of Node's module loader: a third of what it adds to Node.
 for (const name of Object.keys(manifest.bin ?? {})) {
   const files = { entryFileNames: '[name].cjs', chunkFileNames: '[name]-[hash].cjs' };
   await build({
     ...bundling,
     input: `src/${name}.ts`,
-    output: { ...files, dir: 'dist', format: 'cjs', comments: false },
+    output: { ...files, dir: 'dist', format: 'cjs', comments: false, plugins: [defaultExports] },
   });
 }
 
