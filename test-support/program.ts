@@ -1,4 +1,4 @@
-import { type SpawnOptions, spawn } from 'node:child_process';
+import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratch } from './scratch.ts';
@@ -10,10 +10,14 @@ export function writeProgram(source: string) {
   return path('main.mjs');
 }
 
-/** Starts such a program without Brood's help. `output` grows as it prints, and `ended` has how it ended. */
+/** Starts such a program without Brood's help. */
 export function startProgram(source: string, options: SpawnOptions = {}) {
   const file = writeProgram(source);
-  const child = spawn(process.execPath, [file], { cwd: join(file, '..'), ...options });
+  return watch(spawn(process.execPath, [file], { cwd: join(file, '..'), ...options }));
+}
+
+/** `output` grows as the child prints, and `ended` has how it ended. */
+export function watch(child: ChildProcess) {
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name]?.setEncoding('utf8').on('data', (text) => {

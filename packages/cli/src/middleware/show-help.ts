@@ -1,5 +1,5 @@
 import { checkOptions, SWITCH } from '../definition/shape.ts';
-import { isRunnable } from '../definition/tool.ts';
+import { internalsOf } from '../running/context.ts';
 import type { Middleware } from '../running/middleware.ts';
 import { builtInFlag, withFlags } from './built-in-flag.ts';
 
@@ -38,7 +38,7 @@ export function showHelp(options: HelpOptions = {}): Middleware {
   return {
     config: (definition, next) => next(withFlags(definition, definition.namespace ? onNamespace : onTool)),
     async run(context, next) {
-      const { options, definition, usageErrors } = context;
+      const { options, usageErrors } = context;
       const search = options[SEARCH] as string | undefined;
       const listing = {
         recursive: (options[RECURSIVE] ?? recursive) === true,
@@ -48,14 +48,14 @@ export function showHelp(options: HelpOptions = {}): Middleware {
       const isSound = usageErrors.length === 0;
       // On a tool that runs, a flag about listings must not be dropped in silence and the tool run.
       const asksForList = search !== undefined || listing.all || listing.recursive !== recursive;
-      let page: 'help' | 'usage' | 'tools';
-      if (options[HELP]) page = 'help';
-      else if (options[USAGE]) page = 'usage';
-      else if (options[TOOLS] || (isSound && asksForList)) page = 'tools';
-      else if (isSound && !isRunnable(definition)) page = 'help';
-      else return next();
-      await (await import('../help/show.ts')).showPage(context, page, { ...listing, pager });
-      return 0;
+      const show = async (page: 'help' | 'usage' | 'tools') =>
+        (await import('../help/show.ts')).showPage(context, page, { ...listing, pager });
+      if (options[HELP]) return show('help');
+      if (options[USAGE]) return show('usage');
+      if (options[TOOLS] || (isSound && asksForList)) return show('tools');
+      // Middleware further in may have a flag of its own to act on, such as --version.
+      internalsOf(context).run.whenBare = () => show('help');
+      return next();
     },
   };
 }

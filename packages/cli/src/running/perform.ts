@@ -21,6 +21,7 @@ export async function perform(internals: Internals): Promise<number> {
   }
   if (delegateTo !== undefined) return contextFor(internals).cli.run([...wordsOf(delegateTo), ...args]);
   if (!isRunnable(definition)) {
+    if (run.whenBare) return run.whenBare().then(() => 0);
     state.stderr.write(
       `${[run.program.settings.name, ...definition.name].join(' ')}: this tool has nothing to run\n`,
     );

@@ -40,6 +40,8 @@ export class Run {
   found: Found | undefined;
   /** Whether it was started by `needs`. */
   isNeed = false;
+  /** What middleware has chosen to do if the tool has nothing to run. */
+  whenBare: (() => Promise<void>) | undefined;
   /** Exit codes that mixins choose for their own errors. */
   readonly exitCodes: ((error: unknown) => number | undefined)[] = [];
   #phase: Phase = 'loading';

@@ -1,0 +1,24 @@
+import { Cli, type CliOptions, tool } from '@brood/cli';
+import { type RunToolOptions, runTool } from '@brood/testing/cli';
+
+export const cliOf = (root, options?: CliOptions) =>
+  new Cli({ name: 'app', ...options }).addTools(tool(root));
+
+export const wordsOf = (line: string | string[]) =>
+  Array.isArray(line) ? line : line.split(' ').filter(Boolean);
+
+/** Runs a command line, whose words are split at spaces, on a Cli or on a root tool's settings. */
+export function call(root, line: string | string[] = [], options?: RunToolOptions) {
+  return runTool(root instanceof Cli ? root : cliOf(root), wordsOf(line), options);
+}
+
+/** The options that a command line gives a tool, or the first paragraph of the complaint. */
+export async function parsed(settings, line: string | string[], options?: RunToolOptions) {
+  const seen = [];
+  const { stderr } = await call({ ...settings, run: (context) => seen.push(context.options) }, line, options);
+  return seen[0] ?? stderr.split('\n\n')[0].replaceAll('app: ', '');
+}
+
+/** A tool that prints `text` and its arguments. */
+export const saying = (text: string, more = {}) =>
+  tool({ parsing: false, run: ({ print, args }) => print(text, ...args), ...more });
