@@ -76,6 +76,16 @@ describe('the tree includes', () => {
     await text(child.stdout);
   });
 
+  test('a process that is newer than the search for another tree', async () => {
+    const { sleep, pids } = sleepers();
+    await spawn(['sleep', '300']).stop();
+    const child = spawn(`env -i setsid ${sleep} & wait`);
+    // Without yielding, so that both stops fall in one turn of the event loop.
+    while (pids().length === 0);
+    await child.stop();
+    expect(pids()).toEqual([]);
+  });
+
   test('a process in the group that keeps moving to a new pid', async () => {
     const path = scratch({ hop: '[ -e hop ] && { sh hop & }' });
     const options = { cwd: path(), processGroup: 'new', killGrace: 300, stdout: 'pipe' } as const;

@@ -23,7 +23,11 @@ export interface ProcessTable {
 /** A process can fork and exit between our listing and our reading, so the listing is repeated. */
 const MOST_LISTINGS = 4;
 
-let cached: { table: ProcessTable | undefined; until: number } | undefined;
+/** After this many readings in one turn of the event loop, those who need a fresh one wait to share it. */
+const MOST_READINGS = 3;
+
+let cached: { table: ProcessTable | undefined; until: number; isFresh: boolean } | undefined;
+let turn: { readings: number; ended: Promise<void> } | undefined;
 let ownStart: number | undefined;
 let buffer: Buffer | undefined;
 let usable: boolean | undefined;
@@ -57,11 +61,27 @@ export function readProcessTable(): ProcessTable | undefined {
   if (cached && began < cached.until) return cached.table;
   const table = tryScan() ?? scanWithSpare();
   // The limit is for a turn in which the program blocks.
-  cached = { table, until: now() + Math.max(20, 4 * (now() - began)) };
-  void nextTurn().then(() => {
-    cached = undefined;
+  const reading = { table, until: now() + Math.max(20, 4 * (now() - began)), isFresh: true };
+  cached = reading;
+  queueMicrotask(() => {
+    reading.isFresh = false;
   });
+  turn ??= { readings: 0, ended: nextTurn().then(endTurn) };
+  turn.readings++;
   return table;
+}
+
+/** Runs `action` when a shared reading would list all that the caller can have seen start: at once, as a rule. */
+export function whenTableIsFresh<Value>(action: () => Value): Value | Promise<Value> {
+  if (!turn || cached?.isFresh) return action();
+  if (turn.readings >= MOST_READINGS) return turn.ended.then(action);
+  cached = undefined;
+  return action();
+}
+
+function endTurn(): void {
+  cached = undefined;
+  turn = undefined;
 }
 
 function tryScan(): ProcessTable | undefined {

@@ -1,4 +1,4 @@
-import { type Entry, type ProcessTable, readProcessTable } from './process-table.ts';
+import { type Entry, type ProcessTable, readProcessTable, whenTableIsFresh } from './process-table.ts';
 import { sendSignal } from './send-signal.ts';
 import { type Root, runningOf, runningPids, type Tree } from './tree.ts';
 
@@ -30,21 +30,23 @@ export function searchedTree(roots: readonly Root[], marker: string): Tree {
     return table;
   };
 
+  const signalAll = (signal: NodeJS.Signals, wake: boolean | undefined): number[] => {
+    // The search comes first: a signal may end the parents through which their children are found.
+    search();
+    // A root may be newer than the table. A group is signalled as one, which no fork can slip past.
+    const unlisted = runningOf(roots).filter((root) => !members.some(({ pid }) => pid === root.pid));
+    const loners = [
+      ...members.filter(({ group }) => !leaders.has(group)),
+      ...unlisted.filter((root) => !root.leadsGroup),
+    ];
+    const targets = [...[...leaders].map((pid) => -pid), ...loners.map(({ pid }) => pid)];
+    for (const target of targets) sendSignal(target, signal);
+    if (wake) for (const target of targets) sendSignal(target, 'SIGCONT');
+    return [...members, ...unlisted].map(({ pid }) => pid);
+  };
+
   return {
-    signal(signal, wake) {
-      // The search comes first: a signal may end the parents through which their children are found.
-      search();
-      // A root may be newer than the table. A group is signalled as one, which no fork can slip past.
-      const unlisted = runningOf(roots).filter((root) => !members.some(({ pid }) => pid === root.pid));
-      const loners = [
-        ...members.filter(({ group }) => !leaders.has(group)),
-        ...unlisted.filter((root) => !root.leadsGroup),
-      ];
-      const targets = [...[...leaders].map((pid) => -pid), ...loners.map(({ pid }) => pid)];
-      for (const target of targets) sendSignal(target, signal);
-      if (wake) for (const target of targets) sendSignal(target, 'SIGCONT');
-      return [...members, ...unlisted].map(({ pid }) => pid);
-    },
+    signal: (signal, wake) => whenTableIsFresh(() => signalAll(signal, wake)),
     survivors() {
       if (runningPids(roots).length > 0) return runningPids(roots);
       const table = search();
