@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { isNative } from '../../../test-support/engine.ts';
 import { until } from '../../../test-support/processes.ts';
 import { runProgram, startProgram } from '../../../test-support/program.ts';
-import { allPids, sleepers, statusOf } from './support/trees.ts';
+import { allPids } from '../../../test-support/sleepers.ts';
+import { sleepers, statusOf } from './support/trees.ts';
 
 /** A program that runs `main`, in which `start()` makes a Worker that runs `worker`. */
 const withWorker = (worker: string, main: string) => `import { once } from 'node:events';

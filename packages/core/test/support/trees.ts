@@ -1,33 +1,18 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { onTestFinished } from 'vitest';
-import { isAlive, killOwn, until } from '../../../../test-support/processes.ts';
+import { killOwn, until } from '../../../../test-support/processes.ts';
+import { allPids, commandOf, readProc, sleepersOf } from '../../../../test-support/sleepers.ts';
 
-let count = 0;
-
-/**
- * A `sleep` command that no other test runs, so that its processes can be found wherever they end up, without
- * Brood's help. Those that are left are killed when the test ends.
- */
+/** A `sleep` command whose processes can be counted. Those that are left are killed when the test ends. */
 export function sleepers() {
-  const seconds = `300.${process.pid}0${count++}1`;
-  const pids = () => allPids().filter((pid) => commandOf(pid) === `sleep\0${seconds}\0` && isAlive(pid));
+  const { sleep, pids } = sleepersOf();
   onTestFinished(async () => void (await Promise.all(pids().map(killOwn))));
   return {
-    sleep: `sleep ${seconds}`,
+    sleep,
     pids,
     /** Waits until there are exactly this many. */
     number: (wanted: number) => until(() => pids().length === wanted),
   };
-}
-
-export function allPids() {
-  return readdirSync('/proc').map(Number).filter(Number.isInteger);
-}
-
-/** The arguments, each followed by a NUL. Empty if the process is gone. */
-export function commandOf(pid: number) {
-  return readProc(pid, 'cmdline');
 }
 
 export function statusOf(pid: number) {
@@ -45,14 +30,6 @@ export function ignores(pid: number, signal: NodeJS.Signals) {
 /** The guardian, or the witness, that a process has started. */
 export function attendantOf(parent: number, name = 'brood-guardian') {
   return allPids().find((pid) => statusOf(pid).parent === parent && commandOf(pid).endsWith(`\0${name}\0`));
-}
-
-function readProc(pid: number, file: string) {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, 'latin1');
-  } catch {
-    return '';
-  }
 }
 
 /** Shell lines by what makes them hard to stop, with the number of times that each runs `sleep`. */

@@ -1,0 +1,58 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, release } from 'node:os';
+import { arg, exec, flag, tool, UsageError } from '@brood/cli';
+import { drawChart } from '../bench/chart.ts';
+import { markdown, type Report, targetRows } from '../bench/report.ts';
+import { SUITES } from '../bench/suites.ts';
+import { currentNode } from './.lib/current-node.ts';
+import { inRepository, scratchFolder } from './.lib/places.ts';
+
+const NAMES = Object.keys(SUITES) as (keyof typeof SUITES)[];
+
+export default tool({
+  desc: 'Measure Brood against its peers, on the current Node',
+  longDesc: 'It needs Linux, a C compiler and a machine that is doing nothing else.',
+  flags: {
+    write: flag({ desc: 'Put the tables and the chart in the docs' }),
+    thisNode: flag({ desc: 'Measure the Node that is running; some peers need 22 or later' }),
+  },
+  args: { suites: arg.remaining({ accept: NAMES, desc: 'By default, all' }) },
+  mixins: [exec({ exitOnError: true }), scratchFolder(inRepository('bench'))],
+  async run({ options, exec, scratch, print }) {
+    if (options.write && options.suites.length > 0)
+      throw new UsageError('The docs take one whole run: name no suite.');
+    await exec.capture(['npm', 'ci', '--ignore-scripts'], { cwd: inRepository('bench') });
+    const { node, env } = options.thisNode ? { node: process.execPath, env: {} } : await currentNode(exec);
+    // Reading extra certificates would add the same long time to every start, and flatter every ratio.
+    const neutral = { NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined, BROOD_ENGINE: undefined };
+    const runner = exec.with({ env: { ...env, ...neutral, XDG_CACHE_HOME: scratch } });
+
+    const version = (await runner.capture([node, '--version'])).trim();
+    const machine = `Node ${version.slice(1)}, Linux ${parseFloat(release())}, ${availableParallelism()} cores of an ${cpus()[0]?.model}.`;
+    const blocks = new Map([['machine', machine]]);
+    const reports: Report[] = [];
+    print(machine);
+    for (const name of options.suites.length > 0 ? options.suites : NAMES) {
+      const report = await SUITES[name]({ runner, node, scratch });
+      reports.push(report);
+      blocks.set(name, markdown(report.rows));
+      print(`\n${blocks.get(name)}`);
+    }
+    blocks.set('targets', markdown(targetRows(reports.flatMap(({ targets }) => targets))));
+    print(`\n${blocks.get('targets')}`);
+
+    if (!options.write) return;
+    writeFileSync(inRepository('docs/performance.svg'), drawChart(reports));
+    for (const page of ['README.md', 'docs/performance.md']) fillIn(inRepository(page), blocks);
+  },
+});
+
+/** Replaces what stands between `<!-- bench NAME -->` and `<!-- /bench -->`. */
+function fillIn(page: string, blocks: ReadonlyMap<string, string>): void {
+  const marked = /(<!-- bench ([\w-]+) -->).*?(<!-- \/bench -->)/gs;
+  const filled = readFileSync(page, 'utf8').replace(
+    marked,
+    (_, start, name, end) => `${start}\n${blocks.get(name)}\n${end}`,
+  );
+  writeFileSync(page, filled);
+}

@@ -1,0 +1,21 @@
+import { faults } from './suites/faults.ts';
+import { growth } from './suites/growth.ts';
+import { bytes, lines, pipeline, text } from './suites/output.ts';
+import { echo, largeParent, many } from './suites/spawning.ts';
+import { hello, imports, task } from './suites/start-up.ts';
+
+/** By the name that the command line and the markers in the docs use. */
+export const SUITES = {
+  echo,
+  'large-parent': largeParent,
+  many,
+  pipeline,
+  text,
+  bytes,
+  lines,
+  imports,
+  hello,
+  task,
+  growth,
+  faults,
+};

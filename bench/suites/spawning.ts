@@ -1,0 +1,47 @@
+import { join } from 'node:path';
+import { interleave, type Lab, NATIVE, PEERS, PORTABLE, program, type Sampler, working } from '../measure.ts';
+import { comparison, type Report, ratio } from '../report.ts';
+
+export const BARE = 'child_process';
+export const LIBRARIES = [NATIVE, PORTABLE, BARE, ...PEERS];
+
+export function everyLibrary(
+  lab: Lab,
+  names: readonly string[],
+  ...work: (string | number)[]
+): [string, Sampler][] {
+  return names.map((name) => [name, working(lab, name, ...work)]);
+}
+
+export async function echo(lab: Lab): Promise<Report> {
+  const count = 500;
+  const floor = join(lab.scratch, 'floor');
+  await lab.runner.run(['cc', '-O2', '-Wall', '-Werror', program('floor.c'), '-o', floor]);
+  const inC: Sampler = async () => JSON.parse(await lab.runner.capture([floor, count]));
+  const costs = await interleave(9, [['C posix_spawn', inC], ...everyLibrary(lab, LIBRARIES, 'echo', count)]);
+  return {
+    ...comparison('Capture `echo hi`', costs, BARE, { per: count }),
+    targets: [
+      ['`echo hi`: native to child_process', ratio(costs, NATIVE, [BARE]), 0.5],
+      ['`echo hi`: portable to child_process', ratio(costs, PORTABLE, [BARE]), 1.2],
+      ['`echo hi`: portable to the better of execa and zx', ratio(costs, PORTABLE, ['execa', 'zx']), 1],
+    ],
+  };
+}
+
+export async function largeParent(lab: Lab): Promise<Report> {
+  const count = 50;
+  const costs = await interleave(5, everyLibrary(lab, LIBRARIES, 'largeParent', count));
+  return {
+    ...comparison('The same, from a parent that holds 1 GiB', costs, BARE, { per: count }),
+    targets: [['From 1 GiB: native to child_process', ratio(costs, NATIVE, [BARE]), 0.2]],
+  };
+}
+
+export async function many(lab: Lab): Promise<Report> {
+  const costs = await interleave(5, everyLibrary(lab, LIBRARIES, 'many', 1000));
+  return {
+    ...comparison('1,000 short commands, 16 at a time', costs, BARE),
+    targets: [['1,000 commands: native to the fastest peer', ratio(costs, NATIVE, [BARE, ...PEERS]), 1]],
+  };
+}
