@@ -1,14 +1,14 @@
 // Builds the package in the working directory. `dist/name.js` in its `exports` comes from `src/name.ts`.
-// So does the `dist/name.cjs` that an executable in its `bin` loads.
+// `dist/name.cjs` comes from `src/executable/name.ts`.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { buildAddon } from './addon.js';
 import { inlineScript } from './inline-script.js';
 
-/** @type {{ exports: Record<string, { default: string }>, bin?: Record<string, string> }} */
+/** @type {{ exports: Record<string, { default: string }> }} */
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const names = Object.values(manifest.exports)
   .map((entry) => entry.default)
@@ -20,18 +20,38 @@ rmSync('dist', { recursive: true, force: true });
 /** @type {import('rolldown').InputOptions} */
 const bundling = {
   platform: 'node',
-  plugins: [inlineScript],
   external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
-  preserveEntrySignatures: 'allow-extension',
   transform: { target: 'node20.19' },
 };
 
+/**
+ * @param {string[]} entries
+ * @param {import('rolldown').Plugin[]} plugins
+ */
+const buildModules = (entries, plugins = []) =>
+  build({
+    ...bundling,
+    plugins: [inlineScript, ...plugins],
+    // What several entries share goes in a file of its own, or it would become an export of one of them.
+    preserveEntrySignatures: entries.length > 1 ? 'strict' : 'allow-extension',
+    input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
+    output: { dir: 'dist', chunkFileNames: '[name]-[hash].js', comments: false, polyfillRequire: false },
+  });
+
+/** @type {import('rolldown').Plugin} */
+const fromInternal = {
+  name: 'from-internal',
+  resolveId: (_, importer) => (importer ? { id: './internal.js', external: true } : undefined),
+};
+
 // Each file that Node loads costs start-up time, so a package becomes as few files as its entries allow.
-await build({
-  ...bundling,
-  input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
-  output: { dir: 'dist', chunkFileNames: '[name]-[hash].js', comments: false, polyfillRequire: false },
-});
+// Where other packages build on it, they load its code as one file, and `index` re-exports the public part.
+if (names.includes('internal')) {
+  await buildModules(['internal']);
+  await buildModules(['index'], [fromInternal]);
+} else {
+  await buildModules(names);
+}
 
 /**
  * Rolldown takes what `require` returns for a dependency's default export, which is wrong for an ES module.
@@ -43,12 +63,13 @@ const defaultExports = {
   renderChunk: (code) => code.replace(/(__toESM\(\w+), 1\)/g, '$1)'),
 };
 
-// An executable is CommonJS, which spares it the start of Node's module loader: a third of what it adds to Node.
-for (const name of Object.keys(manifest.bin ?? {})) {
+// An executable is CommonJS, which spares it the start of Node's module loader and lets its bytecode be kept.
+for (const file of existsSync('src/executable') ? readdirSync('src/executable') : []) {
   const files = { entryFileNames: '[name].cjs', chunkFileNames: '[name]-[hash].cjs' };
   await build({
     ...bundling,
-    input: `src/${name}.ts`,
+    preserveEntrySignatures: 'allow-extension',
+    input: `src/executable/${file}`,
     output: { ...files, dir: 'dist', format: 'cjs', comments: false, plugins: [defaultExports] },
   });
 }

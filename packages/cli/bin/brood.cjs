@@ -1,3 +1,3 @@
 #!/usr/bin/env node
 // This file is not built, so that a package manager can link it in a fresh checkout.
-require('../dist/brood.cjs');
+require('../dist/launcher.cjs');

@@ -1,4 +1,4 @@
-import { BroodError, type Result } from '@brood/core';
+import { BroodError, type Result } from '@brood/core/internal';
 
 /** How a command ended, with whatever output had been captured by then. */
 export interface ResultSoFar extends Result {

@@ -15,11 +15,11 @@ export function isOwn({ uid }: { readonly uid: number }): boolean {
 }
 
 /** Others see the old file or the new one, never a part. */
-export function writeAtomically(file: string, text: string): void {
+export function writeAtomically(file: string, content: string | Uint8Array): void {
   fs.mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
   const temporary = `${file}.${process.pid}.${Math.random().toString(36).slice(2)}.tmp`;
   try {
-    fs.writeFileSync(temporary, text, { mode: 0o600, flag: 'wx' });
+    fs.writeFileSync(temporary, content, { mode: 0o600, flag: 'wx' });
     fs.renameSync(temporary, file);
   } finally {
     fs.rmSync(temporary, { force: true });
@@ -43,12 +43,19 @@ export async function cached(directory: string, key: string, make: () => Promise
   return value;
 }
 
+/** An entry is code, so one that another user wrote is never used. */
+export function readOwnFile(file: string): Buffer | undefined {
+  try {
+    const stats = fs.lstatSync(file);
+    return stats.isFile() && isOwn(stats) ? fs.readFileSync(file) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function readEntry(file: string, key: string): string | undefined {
   try {
-    // An entry is code, so one that another user wrote is never used.
-    const stats = fs.lstatSync(file);
-    if (!stats.isFile() || !isOwn(stats)) return undefined;
-    const [storedKey, value, sum] = JSON.parse(fs.readFileSync(file, 'utf8'));
+    const [storedKey, value, sum] = JSON.parse(readOwnFile(file)?.toString() ?? '[]');
     return storedKey === key && hash(value) === sum ? value : undefined;
   } catch {
     return undefined;

@@ -91,7 +91,7 @@ export class Modules {
     if (isBuiltin(specifier)) return process.getBuiltinModule(specifier);
     const given = this.#given.get(scopedName(specifier));
     if (given) return asExports(given);
-    if (isOwnPackage(specifier)) return asExports(await import(pathToFileURL(resolveOwn(specifier)).href));
+    if (isOwnPackage(specifier)) return asExports(await nativeImportFrom(from)(resolveUrl(specifier, from)));
     const missing = (message: string) => {
       const line = source.split(/\r\n?|\n/).findIndex((text) => mentions(text, specifier)) + 1;
       const error = new DefinitionError(message, { file: from, line: line || undefined });

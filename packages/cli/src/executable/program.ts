@@ -1,6 +1,8 @@
-import { doTool, systemTools } from './builtins.ts';
-import * as api from './index.ts';
-import { Cli, defaultMiddleware, type Middleware, tool } from './index.ts';
+import { doTool, systemTools } from '../builtins.ts';
+import * as api from '../index.ts';
+import { Cli, defaultMiddleware, type Middleware, tool } from '../index.ts';
+// Every run searches for tool files, so the bundle of this program holds that part from the start.
+import '../loading/search.ts';
 
 const { readFileSync } = process.getBuiltinModule('node:fs');
 const { delimiter } = process.getBuiltinModule('node:path');

@@ -1,0 +1,48 @@
+// Runs program.cjs from the bytecode that earlier runs made of it. Compiling it takes longer than running a small tool.
+import type { Script } from 'node:vm';
+import { cacheDirectory, readOwnFile, writeAtomically } from '../loading/cache.ts';
+
+const { readFileSync } = process.getBuiltinModule('node:fs');
+const { join } = process.getBuiltinModule('node:path');
+const { Module } = process.getBuiltinModule('node:module');
+
+/** V8 compiles a function when it is first called, so each of this many runs adds to the cache what it has used. */
+const LEARNING_RUNS = 5;
+
+const file = join(import.meta.dirname, 'program.cjs');
+const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, 'utf8')}\n})`;
+const key = Buffer.from(file + source);
+const entry = (): string => join(cacheDirectory(process.env), `bytecode-${process.version}-${key.length}`);
+
+/** An entry is the key, a count of runs, and the bytecode twice: V8 checks neither the source's text nor for damage. */
+function readEntry(): { runs: number; bytecode: Buffer } | undefined {
+  const bytes = readOwnFile(entry());
+  if (!bytes?.subarray(0, key.length).equals(key)) return undefined;
+  const copies = bytes.subarray(key.length + 1);
+  const bytecode = copies.subarray(0, copies.length >> 1);
+  return bytecode.equals(copies.subarray(bytecode.length))
+    ? { runs: bytes[key.length] ?? 0, bytecode }
+    : undefined;
+}
+
+function writeEntry(script: Script, runs: number): void {
+  const bytecode = script.createCachedData();
+  try {
+    writeAtomically(entry(), Buffer.concat([key, Buffer.of(runs), bytecode, bytecode]));
+  } catch {
+    // A cache that cannot be written costs only time.
+  }
+}
+
+const found = readEntry();
+const script = new (process.getBuiltinModule('node:vm').Script)(source, {
+  filename: file,
+  cachedData: found?.bytecode,
+});
+const runs = found && !script.cachedDataRejected ? found.runs : 0;
+if (runs < LEARNING_RUNS) process.once('exit', () => writeEntry(script, runs + 1));
+
+// The parts that load on first use require the program, and must get this copy of it.
+const program = Object.assign(new Module(file), { filename: file, loaded: true });
+require.cache[file] = program;
+script.runInThisContext()(program.exports, require, program, file, import.meta.dirname);
