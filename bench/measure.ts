@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import type { Runner } from '@brood/runner';
 
 /** What a suite works with. */
@@ -35,7 +36,29 @@ export function contender(name: string): { file: string; env: Record<string, str
 /** Has a new process do one of the works in programs/sample.js. */
 export function working({ runner, node }: Lab, name: string, ...work: (string | number)[]): Sampler {
   const { file, env } = contender(name);
-  return async () => JSON.parse(await runner.capture([node, program('sample.js'), file, ...work], { env }));
+  return async () =>
+    JSON.parse(await runner.capture([node, program('sample.js'), file, ...work], { env, input: '\n' }));
+}
+
+/** The same in one process that stays. Turns can then be short, which leaves the machine less time to change. */
+export function resident(
+  { runner, node }: Lab,
+  name: string,
+  ...work: (string | number)[]
+): { sample: Sampler; stop(): Promise<unknown> } {
+  const { file, env } = contender(name);
+  const options = { env, stdin: 'pipe', stdout: 'pipe', stderr: 'inherit' } as const;
+  const child = runner.start([node, program('sample.js'), file, ...work], options);
+  const answers = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  return {
+    async sample() {
+      child.stdin.write('\n');
+      const { done, value } = await answers.next();
+      if (done) throw new Error(`${name} ended before it had done its work`);
+      return JSON.parse(value);
+    },
+    stop: () => child.stop(),
+  };
 }
 
 /**

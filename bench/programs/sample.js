@@ -1,4 +1,5 @@
-// node sample.js CONTENDER WORK SIZE [FILE]: does the work once, checks its result, and prints what it cost.
+// node sample.js CONTENDER WORK SIZE [FILE]: for each line of input, does the work, checks its result, and
+// prints what it cost.
 import { deepEqual, equal } from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 
@@ -16,10 +17,7 @@ async function echo(count, atOnce = 1) {
 
 /** Each prepares, and returns the work to time. */
 const WORKS = {
-  async echo() {
-    await echo(size / 5);
-    return () => echo(size);
-  },
+  echo: () => () => echo(size),
   largeParent() {
     globalThis.ballast = Array.from({ length: 1024 }, () => Buffer.alloc(2 ** 20, 1));
     return WORKS.echo();
@@ -59,8 +57,10 @@ const megabytes = (field) =>
   (Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync('/proc/self/status', 'utf8'))[1]) * 1024) / 1e6;
 
 const timed = await WORKS[work]();
-const before = megabytes('VmRSS');
-const start = performance.now();
-await timed();
-const time = performance.now() - start;
-console.log(JSON.stringify({ time, peak: megabytes('VmHWM'), growth: megabytes('VmHWM') - before }));
+for await (const _ of process.stdin) {
+  const before = megabytes('VmRSS');
+  const start = performance.now();
+  await timed();
+  const time = performance.now() - start;
+  console.log(JSON.stringify({ time, peak: megabytes('VmHWM'), growth: megabytes('VmHWM') - before }));
+}

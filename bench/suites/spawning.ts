@@ -1,5 +1,16 @@
 import { join } from 'node:path';
-import { interleave, type Lab, NATIVE, PEERS, PORTABLE, program, type Sampler, working } from '../measure.ts';
+import {
+  type Cost,
+  interleave,
+  type Lab,
+  NATIVE,
+  PEERS,
+  PORTABLE,
+  program,
+  resident,
+  type Sampler,
+  working,
+} from '../measure.ts';
 import { comparison, type Report, ratio } from '../report.ts';
 
 export const BARE = 'child_process';
@@ -13,12 +24,29 @@ export function everyLibrary(
   return names.map((name) => [name, working(lab, name, ...work)]);
 }
 
+async function inTurns(
+  lab: Lab,
+  rounds: number,
+  work: [string, number],
+  others: [string, Sampler][] = [],
+): Promise<Map<string, Cost>> {
+  const residents = LIBRARIES.map((name) => ({ name, ...resident(lab, name, ...work) }));
+  try {
+    return await interleave(rounds, [
+      ...others,
+      ...residents.map(({ name, sample }): [string, Sampler] => [name, sample]),
+    ]);
+  } finally {
+    await Promise.all(residents.map(({ stop }) => stop()));
+  }
+}
+
 export async function echo(lab: Lab): Promise<Report> {
-  const count = 500;
+  const count = 25;
   const floor = join(lab.scratch, 'floor');
   await lab.runner.run(['cc', '-O2', '-Wall', '-Werror', program('floor.c'), '-o', floor]);
   const inC: Sampler = async () => JSON.parse(await lab.runner.capture([floor, count]));
-  const costs = await interleave(9, [['C posix_spawn', inC], ...everyLibrary(lab, LIBRARIES, 'echo', count)]);
+  const costs = await inTurns(lab, 81, ['echo', count], [['C posix_spawn', inC]]);
   return {
     ...comparison('Capture `echo hi`', costs, BARE, { per: count }),
     targets: [
@@ -30,8 +58,8 @@ export async function echo(lab: Lab): Promise<Report> {
 }
 
 export async function largeParent(lab: Lab): Promise<Report> {
-  const count = 50;
-  const costs = await interleave(5, everyLibrary(lab, LIBRARIES, 'largeParent', count));
+  const count = 10;
+  const costs = await inTurns(lab, 15, ['largeParent', count]);
   return {
     ...comparison('The same, from a parent that holds 1 GiB', costs, BARE, { per: count }),
     targets: [['From 1 GiB: native to child_process', ratio(costs, NATIVE, [BARE]), 0.2]],

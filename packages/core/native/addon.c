@@ -8,6 +8,7 @@
 #include <sys/ioctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -215,6 +216,21 @@ static napi_value js_close(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+// glibc gives each new value a string of its own, so the pointers alone show a change.
+static napi_value js_environment_version(napi_env env, napi_callback_info info) {
+  (void)info;
+#ifdef __GLIBC__
+  static char *seen[1024];
+  static int64_t version;
+  char **now = syscall(SYS_gettid) == getpid() ? environ : NULL;
+  for (size_t at = 0; now && at < sizeof seen / sizeof *seen; at++) {
+    version += seen[at] != now[at];
+    if (!(seen[at] = now[at])) return number(env, version);
+  }
+#endif
+  return number(env, -ENOTSUP);
+}
+
 static napi_value js_probe(napi_env env, napi_callback_info info) {
   (void)info;
   return number(env, -launch_probe());
@@ -227,6 +243,7 @@ NAPI_MODULE_INIT() {
       FUNCTION("read", js_read),     FUNCTION("waiting", js_waiting), FUNCTION("duplicate", js_duplicate),
       FUNCTION("watch", js_watch),   FUNCTION("pause", js_pause),     FUNCTION("keepAlive", js_keep_alive),
       FUNCTION("close", js_close),   FUNCTION("release", js_release), FUNCTION("probe", js_probe),
+      FUNCTION("environmentVersion", js_environment_version),
   };
   if (table_create(env)) napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   else napi_throw_error(env, "ENOMEM", "out of memory");

@@ -5,6 +5,7 @@ import { secret, spawnAndWait } from '@brood/core';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { rejection } from '../../../test-support/processes.ts';
+import { runProgram } from '../../../test-support/program.ts';
 import { scratch } from '../../../test-support/scratch.ts';
 import { outputOf } from './support/output.ts';
 
@@ -95,4 +96,28 @@ test('markers nest, so that a child stays in every tree that we are in', async (
 test('argv0 is what the program is told that its name is', async () => {
   expect(await outputOf(['cat', '/proc/self/cmdline'], { argv0: '-x y' })).toBe('-x y\0/proc/self/cmdline\0');
   expect(await outputOf('echo "$0"', { argv0: 'mine' })).toBe('mine\n');
+});
+
+test('each command sees the changes made to our environment since the last', async () => {
+  const { stdout, stderr } = await runProgram(`import { once } from 'node:events';
+    import { SHARE_ENV, Worker } from 'node:worker_threads';
+    import { spawnAndWait } from '@brood/core';
+    const real = process.env;
+    for (const change of [
+      () => {},
+      ...['a', 'b', 'a'].map((value) => () => (process.env.VALUE = value)),
+      () => delete process.env.VALUE,
+      () => once(new Worker('process.env.VALUE = "shared"', { eval: true, env: SHARE_ENV }), 'exit'),
+      () => (process.env = { ...real }),
+      () => (process.env.VALUE = 'copy'),
+      () => (process.env = Object.freeze({ ...real, VALUE: 'frozen' })),
+      () => (process.env = real),
+    ]) {
+      await change();
+      await spawnAndWait('printf "%s " "\${VALUE-unset}\${BROOD_PROBE+!}"');
+    }`);
+  expect({ stdout, stderr }).toEqual({
+    stdout: 'unset a b a unset shared shared copy frozen shared ',
+    stderr: '',
+  });
 });

@@ -34,26 +34,24 @@ export function variableOf({ inherit, changes }: Environment, name: string): str
 }
 
 /** The whole environment. On Windows, names that differ only in case are one variable. */
-export function buildEnvironment(
-  { inherit, changes }: Environment,
-  platform: string,
-): Record<string, string> {
-  const built: Record<string, string> = Object.assign(Object.create(null), inherit ? process.env : undefined);
-  for (const [name, value] of changes) {
+export function buildEnvironment(environment: Environment, platform: string): Record<string, string> {
+  const built = inheritedVariables(environment);
+  for (const [name, value] of environment.changes) {
     const isSame = (other: string): boolean => other.toUpperCase() === name.toUpperCase();
     for (const twin of platform === 'win32' ? Object.keys(built).filter(isSame) : []) delete built[twin];
-    if (value === undefined) delete built[name];
-    else built[name] = value;
+    if (value !== undefined) built[name] = value;
   }
   return built;
 }
 
-/** The whole environment, as `NAME=value` items. */
-export function listEnvironment({ inherit, changes }: Environment): string[] {
-  const list: string[] = [];
+/** Those of our variables that the child gets as they are. */
+export function inheritedVariables({ inherit, changes }: Environment): Record<string, string> {
   const { env } = process;
-  for (const name of inherit ? Object.keys(env) : [])
-    if (!changes.has(name)) list.push(`${name}=${env[name]}`);
-  for (const [name, value] of changes) if (value !== undefined) list.push(`${name}=${value}`);
-  return list;
+  const variables: Record<string, string> = Object.create(null);
+  // Spreading would take twice as long: it asks the system about each name once more.
+  for (const name of inherit ? Object.getOwnPropertyNames(env) : []) {
+    const value = env[name];
+    if (value !== undefined && !changes.has(name)) variables[name] = value;
+  }
+  return variables;
 }

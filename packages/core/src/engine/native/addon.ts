@@ -22,6 +22,8 @@ export interface Addon {
   /** Closing the pidfd of a child that has not been reaped kills and reaps it. */
   close(fd: number): void;
   probe(): number;
+  /** Grows when the process's environment changes. Only the main thread can tell, and only under glibc. */
+  environmentVersion(): number;
 }
 
 /** The fields of `Launch` in native/launch.h. A list of strings is one string, with a NUL after each item. */

@@ -1,6 +1,5 @@
 import { reasonOf, systemError, warn } from '../../errors.ts';
 import { RESOURCES } from '../../options/resource-limits.ts';
-import { listEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { candidatePaths, findBareScript } from '../../plan/program.ts';
 import type { Wire } from '../../plan/wires.ts';
@@ -8,6 +7,7 @@ import { signalName } from '../../result.ts';
 import { sendSignal } from '../../tree/send-signal.ts';
 import { type Ending, type Engine, type Process, type Reader, StartFailure, type Writer } from '../engine.ts';
 import { type Addon, ERRNO, type LaunchArguments, SOURCE_CLOSED, SOURCE_NULL, STEPS } from './addon.ts';
+import { packEnvironment } from './environment.ts';
 import { duplicate, NativeReader, openPipe, writerFor } from './pipes.ts';
 
 export function nativeEngine(addon: Addon): Engine {
@@ -48,8 +48,11 @@ function start(addon: Addon, plan: Plan, onEnd: (ending: Ending) => void): Proce
 }
 
 function launch(addon: Addon, plan: Plan, sources: number[]): [pid: number, pidfd: number] {
-  let outcome = addon.launch(false, ...launchArguments(plan, candidatePaths(plan), plan.argv, sources));
-  const script = outcome[0] === ERRNO.ENOEXEC && asBareScript(plan, sources);
+  let outcome = addon.launch(
+    false,
+    ...launchArguments(addon, plan, candidatePaths(plan), plan.argv, sources),
+  );
+  const script = outcome[0] === ERRNO.ENOEXEC && asBareScript(addon, plan, sources);
   if (script) outcome = addon.launch(false, ...script);
   if (outcome[0] < 0) throw failureOf(outcome);
   return outcome;
@@ -58,16 +61,16 @@ function launch(addon: Addon, plan: Plan, sources: number[]): [pid: number, pidf
 function replace(addon: Addon, plan: Plan): void {
   const sources = sourcesOf(plan, sourceOf);
   // A failure here would be too late to report, so a child rehearses every step first, with no program to find.
-  const rehearsal = addon.launch(false, ...launchArguments(plan, [], plan.argv, sources));
+  const rehearsal = addon.launch(false, ...launchArguments(addon, plan, [], plan.argv, sources));
   if (STEPS[rehearsal[1]] !== 'exec') throw failureOf(rehearsal);
-  const script = asBareScript(plan, sources);
-  addon.launch(true, ...(script ?? launchArguments(plan, candidatePaths(plan), plan.argv, sources)));
+  const script = asBareScript(addon, plan, sources);
+  addon.launch(true, ...(script ?? launchArguments(addon, plan, candidatePaths(plan), plan.argv, sources)));
 }
 
-function asBareScript(plan: Plan, sources: number[]): LaunchArguments | undefined {
+function asBareScript(addon: Addon, plan: Plan, sources: number[]): LaunchArguments | undefined {
   const script = findBareScript(plan);
   if (script === undefined) return undefined;
-  return launchArguments(plan, ['/bin/sh'], ['/bin/sh', '--', script, ...plan.argv.slice(1)], sources);
+  return launchArguments(addon, plan, ['/bin/sh'], ['/bin/sh', '--', script, ...plan.argv.slice(1)], sources);
 }
 
 function failureOf([errno, index]: [number, number]): StartFailure {
@@ -86,6 +89,7 @@ function sourcesOf({ wires }: Plan, connect: (wire: Wire, target: number) => num
 }
 
 function launchArguments(
+  addon: Addon,
   plan: Plan,
   paths: readonly string[],
   argv: readonly string[],
@@ -96,7 +100,7 @@ function launchArguments(
   return [
     pack(paths),
     pack(argv),
-    pack(listEnvironment(plan.env)),
+    packEnvironment(addon, plan.env),
     plan.cwd ?? '',
     plan.chroot ?? '',
     group,

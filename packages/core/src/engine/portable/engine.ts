@@ -32,6 +32,8 @@ function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
   });
   child.on('exit', (exitCode, signal) => {
     for (const wire of plan.wires) if (wire.kind === 'link') void (wire.from as SocketReader).breakPipe();
+    // Only a full collection frees a ChildProcess. All that it refers to would pile up, and make every fork slower.
+    child.removeAllListeners();
     onEnd({ exitCode, signal });
   });
   const signal = (name: NodeJS.Signals, target = pid): void => {

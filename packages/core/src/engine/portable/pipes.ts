@@ -43,6 +43,12 @@ export class SocketReader implements Reader {
   close(): void {
     this.#listener = undefined;
     this.socket.destroy();
+    // A socket, like a ChildProcess, outlives minor collections, and so must not refer to the command.
+    this.socket
+      .removeAllListeners('data')
+      .removeAllListeners('end')
+      .removeAllListeners('error')
+      .on('error', ignore);
   }
 
   /**
@@ -94,3 +100,5 @@ export function socketWriter(socket: Socket, alsoRead: boolean): Writer {
   if (!alsoRead) socket.unref();
   return { stream: () => socket, close: () => void (alsoRead || socket.destroy()) };
 }
+
+function ignore(): void {}
