@@ -7,7 +7,10 @@ let count = 0;
 export function sleepersOf() {
   const seconds = `300.${process.pid}0${count++}1`;
   const pids = () => allPids().filter((pid) => commandOf(pid) === `sleep\0${seconds}\0` && isAlive(pid));
-  return { sleep: `sleep ${seconds}`, pids };
+  /** Also the shells whose lines hold the command. */
+  const related = () =>
+    allPids().filter((pid) => new RegExp(`${seconds}\\D`).test(commandOf(pid)) && isAlive(pid));
+  return { sleep: `sleep ${seconds}`, pids, related };
 }
 
 export function allPids() {
