@@ -1,6 +1,6 @@
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { mixin } from '@brood/cli';
 
 /** From the lowest layer up. */
@@ -8,6 +8,25 @@ export const PACKAGES = ['core', 'pipe', 'runner', 'cli', 'testing'] as const;
 
 export function inRepository(...parts: string[]): string {
   return join(import.meta.dirname, '../..', ...parts);
+}
+
+interface Manifest {
+  readonly version: string;
+  readonly exports: Record<string, unknown>;
+  readonly scripts?: Record<string, string>;
+}
+
+export function manifestOf(name: string, root: string = inRepository()): Manifest {
+  return JSON.parse(readFileSync(join(root, 'packages', name, 'package.json'), 'utf8'));
+}
+
+/** Returns `folder`. */
+export function writeFiles(folder: string, files: Readonly<Record<string, string>>): string {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
 }
 
 /** Adds `scratch`, a new folder in `parent` that is removed when the tool ends. */

@@ -1,0 +1,6 @@
+import { tool } from '@brood/cli';
+
+export default tool({
+  desc: 'Run every check that the tests do not make',
+  needs: ['check api', 'check docs', 'check install', 'check versions'],
+});

@@ -1,0 +1,120 @@
+import { deepEqual, ok } from 'node:assert/strict';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { type Exec, exec, tool } from '@brood/cli';
+import { isAlive, killOwn } from '../../test-support/processes.ts';
+import { inRepository, manifestOf, PACKAGES, scratchFolder, writeFiles } from '../.lib/places.ts';
+
+/** A new project outside the checkout, with the programs of test/fixtures/consumer in it. */
+interface Project {
+  readonly folder: string;
+  readonly exec: Pick<Exec, 'capture' | 'runWithCapture'>;
+  /** By package name. */
+  readonly tarballs: Readonly<Record<string, string>>;
+}
+
+const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline'];
+const GIT_URL = `git+${pathToFileURL(inRepository())}`;
+
+const WAYS: Record<string, (project: Project) => Promise<void>> = {
+  async 'the five tarballs under npm, with their types and in a bundle'(project) {
+    await project.exec.capture([...NPM_INSTALL, ...Object.values(project.tarballs), '@types/node@20']);
+    await usesEveryPackage(project);
+    for (const format of ['esm', 'cjs']) await keepsItsCleanup(project, format);
+  },
+  async 'the five tarballs under pnpm, with their types'(project) {
+    const dependencies = Object.fromEntries(
+      Object.entries(project.tarballs).map(([name, file]) => [name, `file:${file}`]),
+    );
+    writeFiles(project.folder, {
+      'package.json': JSON.stringify({ dependencies, pnpm: { overrides: dependencies } }),
+    });
+    await project.exec.capture(['pnpm', 'add', '--prefer-offline', '@types/node@20']);
+    await usesEveryPackage(project);
+  },
+  async 'the core tarball alone'(project) {
+    await project.exec.capture([...NPM_INSTALL, project.tarballs['@brood/core'] as string]);
+    deepEqual(readdirSync(join(project.folder, 'node_modules/@brood')), ['core']);
+    await runsNatively(project, 'node', 'core.mjs');
+  },
+  async 'the last commit, from a git URL'(project) {
+    await project.exec.capture([...NPM_INSTALL, GIT_URL]);
+    await runsNatively(project, 'node', 'root.mjs');
+    await runsNatively(project, 'node_modules/.bin/brood', 'engine');
+  },
+  async 'a global install'(project) {
+    const prefix = join(project.folder, 'global');
+    await project.exec.capture([...NPM_INSTALL, '--global', '--prefix', prefix, GIT_URL]);
+    await runsNatively(project, join(prefix, 'bin/brood'), 'engine');
+  },
+};
+
+export default tool({
+  desc: 'Pack the packages, install them in each supported way, and run a command',
+  mixins: [exec({ exitOnError: true }), scratchFolder()],
+  async run({ exec, scratch, print }) {
+    const tarballs: Record<string, string> = {};
+    for (const name of PACKAGES) {
+      const { scripts = {}, version } = manifestOf(name);
+      deepEqual(
+        Object.keys(scripts).filter((script) => /install|prepare/.test(script)),
+        [],
+      );
+      await exec.capture(['npm', 'pack', '--pack-destination', scratch], {
+        cwd: inRepository('packages', name),
+      });
+      tarballs[`@brood/${name}`] = join(scratch, `brood-${name}-${version}.tgz`);
+    }
+    for (const tarball of Object.values(tarballs)) await exec.capture(['publint', '--strict', tarball]);
+    print('Packed: publint has no complaint, and no package has an install script.');
+
+    const env = { BROOD_ENGINE: undefined, BROOD_PATH: '', XDG_CACHE_HOME: join(scratch, 'cache') };
+    for (const [way, install] of Object.entries(WAYS)) {
+      const folder = writeFiles(join(scratch, 'project'), { 'package.json': '{}' });
+      cpSync(inRepository('test/fixtures/consumer'), folder, { recursive: true });
+      await install({ folder, exec: exec.with({ cwd: folder, env }), tarballs });
+      rmSync(folder, { recursive: true });
+      print(`Installed and ran: ${way}.`);
+    }
+  },
+});
+
+async function runsNatively({ exec }: Project, ...command: string[]): Promise<void> {
+  const { stdout, stderr } = await exec.runWithCapture(command);
+  deepEqual({ stdout, stderr }, { stdout: 'native\n', stderr: '' });
+}
+
+async function usesEveryPackage(project: Project): Promise<void> {
+  await runsNatively(project, 'node', 'core.mjs');
+  await runsNatively(project, 'node', 'runner.cjs');
+  await runsNatively(project, 'node_modules/.bin/brood', 'engine');
+  for (const [module, resolution] of Object.entries({ nodenext: 'nodenext', preserve: 'bundler' })) {
+    const settings = `--noEmit --strict --target es2023 --types node --module ${module} --moduleResolution ${resolution}`;
+    await project.exec.capture(['tsc', ...settings.split(' '), 'typed.mts']);
+  }
+}
+
+async function keepsItsCleanup({ exec, folder }: Project, format: string): Promise<void> {
+  // Beside the project, where no node_modules can be found.
+  const bundle = join(folder, '..', format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
+  await exec.capture([
+    'esbuild',
+    'application.mjs',
+    '--bundle',
+    '--platform=node',
+    `--format=${format}`,
+    `--outfile=${bundle}`,
+  ]);
+  const { stdout, stderr, signal } = await exec.runWithCapture(['node', bundle], {
+    throwOnError: false,
+    killTree: false,
+  });
+  const [decoded, pid] = stdout.split('\n');
+  deepEqual({ decoded, stderr, signal }, { decoded: 'é', stderr: '', signal: 'SIGKILL' });
+  for (let waits = 0; waits < 200 && isAlive(Number(pid)); waits++) await setTimeout(50);
+  const survived = isAlive(Number(pid));
+  await killOwn(Number(pid));
+  ok(!survived, `The grandchild of the ${format} bundle outlived it`);
+}
