@@ -16,13 +16,18 @@ interface Project {
 }
 
 const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline'];
+/** What esbuild needs for any CommonJS dependency in an ES module, here iconv-lite. */
+const REQUIRE_BANNER =
+  "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
 const GIT_URL = `git+${pathToFileURL(inRepository())}`;
 
 const WAYS: Record<string, (project: Project) => Promise<void>> = {
   async 'the five tarballs under npm, with their types and in a bundle'(project) {
     await project.exec.capture([...NPM_INSTALL, ...Object.values(project.tarballs), '@types/node@20']);
     await usesEveryPackage(project);
-    for (const format of ['esm', 'cjs']) await keepsItsCleanup(project, format);
+    await keepsItsCleanup(project, 'esm', 'utf8');
+    await keepsItsCleanup(project, 'cjs', 'cp1252');
+    await keepsItsCleanup(project, 'esm', 'cp1252', `--banner:js=${REQUIRE_BANNER}`);
   },
   async 'the five tarballs under pnpm, with their types'(project) {
     const dependencies = Object.fromEntries(
@@ -96,7 +101,12 @@ async function usesEveryPackage(project: Project): Promise<void> {
   }
 }
 
-async function keepsItsCleanup({ exec, folder }: Project, format: string): Promise<void> {
+async function keepsItsCleanup(
+  { exec, folder }: Project,
+  format: string,
+  encoding: string,
+  ...flags: string[]
+): Promise<void> {
   // Beside the project, where no node_modules can be found.
   const bundle = join(folder, '..', format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
   await exec.capture([
@@ -106,8 +116,9 @@ async function keepsItsCleanup({ exec, folder }: Project, format: string): Promi
     '--platform=node',
     `--format=${format}`,
     `--outfile=${bundle}`,
+    ...flags,
   ]);
-  const { stdout, stderr, signal } = await exec.runWithCapture(['node', bundle], {
+  const { stdout, stderr, signal } = await exec.runWithCapture(['node', bundle, encoding], {
     throwOnError: false,
     killTree: false,
   });
