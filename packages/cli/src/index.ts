@@ -6,6 +6,7 @@ export { load, loadGit, loadPackage } from './definition/external.ts';
 export { type Flag, flag, type LongDesc } from './definition/flag.ts';
 export { type Mixin, mixin } from './definition/mixin.ts';
 export {
+  type ExternalTools,
   type FlagGroup,
   type GitTools,
   type ParsingOptions,
