@@ -11,10 +11,10 @@ import { type Ending, type Engine, type Process, type Reader, StartFailure, type
 import { joinReaders } from './join-readers.ts';
 import { checkPortable, optionNeedingShell } from './limits.ts';
 import { SocketReader, socketWriter } from './pipes.ts';
+import { replace } from './replace.ts';
 import { type Invocation, throughShell } from './shell-wrapper.ts';
 
 type Spawn = (program: string, args: readonly string[], options: SpawnOptions) => ChildProcess;
-type Execve = (program: string, argv: readonly string[], env: Record<string, string>) => void;
 
 const { platform } = process;
 
@@ -140,18 +140,4 @@ function takePipes(
     if (socket && first) readers[wire.as] = joinReaders(first, new SocketReader(socket, breakPipe));
   });
   return { readers, writers };
-}
-
-/** `process.execve`, from Node 22.15 on, can set nothing but the environment and the name. */
-function replace(plan: Plan): void {
-  const { execve } = process as { execve?: Execve };
-  const inherits = plan.wires.every(
-    (wire, fd) => wire.kind === 'descriptor' && wire.source.fd === fd && fd <= 2,
-  );
-  const changesProcess = plan.uid !== undefined || plan.gid !== undefined || plan.group !== 'inherit';
-  if (!execve || platform === 'win32' || !inherits || changesProcess || optionNeedingShell(plan, platform))
-    return;
-  const program = requireProgram(plan);
-  if (plan.cwd !== undefined) process.chdir(plan.cwd);
-  execve(program, plan.argv, buildEnvironment(plan.env, platform));
 }
