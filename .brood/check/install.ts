@@ -36,7 +36,7 @@ const WAYS: Record<string, (project: Project) => Promise<void>> = {
     writeFiles(project.folder, {
       'package.json': JSON.stringify({ dependencies, pnpm: { overrides: dependencies } }),
     });
-    await project.exec.capture(['pnpm', 'add', '--prefer-offline', '@types/node@20']);
+    await project.exec.capture(['pnpm', 'add', '--prefer-offline', '@types/node@26']);
     await usesEveryPackage(project);
   },
   async 'the core tarball alone'(project) {

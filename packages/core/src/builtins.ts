@@ -1,8 +1,8 @@
 // Importing a `node:` module evaluates all of its lazy exports, which costs more than loading this package.
 // Node has these three in memory before any program starts; others are fetched where they are first needed.
-export const fs = process.getBuiltinModule('node:fs');
-export const path = process.getBuiltinModule('node:path');
-export const util = process.getBuiltinModule('node:util');
+export const fs: typeof import('node:fs') = process.getBuiltinModule('node:fs');
+export const path: typeof import('node:path') = process.getBuiltinModule('node:path');
+export const util: typeof import('node:util') = process.getBuiltinModule('node:util');
 
 /**
  * Loads a dependency on first use, without `await`. An application bundled to one file has no `node_modules`,

@@ -7,7 +7,13 @@ export * from './engine/engine.ts';
 export { type Interceptor, intercept, realEngine } from './engine/select.ts';
 export { blame, type CallSite, callSite, reasonOf, systemError, warn } from './errors.ts';
 export * from './index.ts';
-export { type CheckedCommand, checkCommand, checkWord, showCommand } from './options/command.ts';
+export {
+  type CheckedCommand,
+  checkCommand,
+  checkWord,
+  refuseIdleShell,
+  showCommand,
+} from './options/command.ts';
 export { escapeControl, quoteForShell, showWord } from './options/quote.ts';
 export * from './options/rules.ts';
 export { conceal, findSecrets, mask, reveal } from './options/secret.ts';

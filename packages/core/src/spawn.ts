@@ -1,6 +1,6 @@
 import { type Child, ChildHandle, type Verdict } from './child.ts';
 import { blame, blaming, type CallSite, callSite, OptionError } from './errors.ts';
-import { type Command, checkCommand } from './options/command.ts';
+import { type Command, checkCommand, refuseIdleShell } from './options/command.ts';
 import { checkOptions, type Exactly } from './options/rules.ts';
 import { SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
 import { Files } from './plan/files.ts';
@@ -36,6 +36,7 @@ export function prepareJob(command: Command, options: SpawnOptions = {}, site: C
   return blaming(site, () => {
     const checked = checkCommand(command);
     checkOptions(options, SPAWN_RULES);
+    refuseIdleShell(options.shell, [checked]);
     return planJob([checked], snapshot(options), new Files());
   });
 }

@@ -35,7 +35,7 @@ test.each([
   [{ name: 1 }, 'Option name must be'],
   [{ uid: 'root' }, 'Option uid must be a whole number'],
   [{ gid: -1 }, 'Option gid must be a whole number'],
-  [{ umask: 777 }, 'Option umask must be a whole number from 0 to 511'],
+  [{ umask: 777 }, 'Option umask must be permissions in octal'],
   [{ rlimits: { nofiles: 1 } }, "Option rlimits has an unknown key 'nofiles'. Did you mean 'nofile'?"],
   [{ rlimits: { cpu: [2, 1] } }, 'Option rlimits.cpu has a soft limit above its hard limit'],
   [{ rlimits: { cpu: [1] } }, 'Option rlimits.cpu must be'],

@@ -5,6 +5,7 @@ export type { ResultSoFar } from './errors.ts';
 export * from './index.ts';
 export { DEFAULT_MAX_LINE_LENGTH, LineSplitter } from './lines/line-splitter.ts';
 export { openFiles } from './open-files.ts';
+export { whenOpened } from './opening.ts';
 export { DEFAULT_DRAIN_TIMEOUT, Pump } from './pump.ts';
 export { type Decoder, ifPromise, type Sink, utf8Decoder } from './sink.ts';
 export { type Failure, Tee } from './tee.ts';

@@ -6,6 +6,7 @@ import {
   engineInfo,
   Files,
   OptionError,
+  type Outcome,
   RECEIVER,
   type Receiver,
   type Rules,
@@ -132,7 +133,12 @@ export class MonitoredPipe implements AsyncDisposable {
 
   #expect(ended: Promise<unknown>): void {
     this.#commands.add(ended);
-    void ended.then(() => this.#commands.delete(ended));
+    void ended.then((outcome) => {
+      this.#commands.delete(ended);
+      // The timeout that ended a command must also end the wait for its output.
+      const { cause } = outcome as Outcome;
+      if (cause && cause.kind !== 'spawn' && this.#pump.busy) this.#pump.cut();
+    });
   }
 
   #requireOpen(): void {

@@ -158,7 +158,10 @@ export class Pump implements Receiver {
     });
     cancel?.();
     this.#onChange = undefined;
-    if (stalled) this.#tee.release();
+    if (!stalled) return;
+    this.#tee.release();
+    const error = new Error(`The command had been stopped, and one chunk took more than ${STALL_LIMIT} ms`);
+    this.#fail({ error, sink: { label: 'its destination' } });
   }
 
   #fail(failure: Failure): void {

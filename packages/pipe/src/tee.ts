@@ -3,7 +3,7 @@ import type { Sink } from './sink.ts';
 /** What a sink threw, or with no sink what reading the child's pipe did. */
 export interface Failure {
   readonly error: unknown;
-  readonly sink?: Sink;
+  readonly sink?: Pick<Sink, 'label'>;
 }
 
 /** Sinks that get the same bytes, side by side. One that fails is dropped, and the others go on. */

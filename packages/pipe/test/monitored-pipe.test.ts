@@ -125,3 +125,11 @@ test('no file is emptied if a later branch is wrong, or cannot be opened', () =>
   expect(() => new MonitoredPipe([kept, { file: path('no/folder') }])).toThrow(/no\/folder cannot be opened/);
   expect(readFileSync(path('kept'), 'utf8')).toBe('old');
 });
+
+test('close() gives up on a destination that never answers, once its command was stopped', async () => {
+  const controller = new AbortController();
+  const pipe = new MonitoredPipe(() => new Promise(() => controller.abort()));
+  await spawnAndWait(['yes'], { stdout: pipe, stderr: 'ignore', signal: controller.signal });
+  await pipe.close();
+  expect([pipe.state, String(pipe.error)]).toEqual(['closed', expect.stringContaining('had been stopped')]);
+});

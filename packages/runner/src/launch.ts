@@ -15,6 +15,7 @@ import { DEFAULT_DRAIN_TIMEOUT, type Pump, type Sink } from '@brood/pipe/interna
 import { showStages } from './command/pipeline.ts';
 import { Dialog } from './input/dialog.ts';
 import { feed } from './input/feed.ts';
+import { guardInput } from './input/source.ts';
 import type { StreamName } from './options/options.ts';
 import { type Call, checkCall, type Request } from './options/request.ts';
 import { type Channel, planChannels } from './output/channel.ts';
@@ -51,7 +52,7 @@ export class Launched {
   readonly #dialog: Dialog | undefined;
   readonly #idle: IdleClock | undefined;
   readonly #pumps: Pump[];
-  #ioFailure: Cause | undefined;
+  #ioFailure: { readonly kind: 'error'; readonly error: IOFailure } | undefined;
   #releaseInput: (() => void) | undefined;
 
   constructor(request: Request, handle: (running: Launched) => unknown) {
@@ -92,6 +93,7 @@ export class Launched {
     const { options, verb, commands } = this.request;
     if (verb !== 'start')
       refusePipes({ options: options as SpawnOptions }, `${verb}() gives no stream to use. Call start()`);
+    guardInput(options.input, files);
     const isFed = options.input !== undefined || options.dialog !== undefined;
     const stdin = isFed ? 'pipe' : (options.stdin ?? (verb === 'run' ? 'inherit' : 'ignore'));
     const wired = {
@@ -135,6 +137,7 @@ export class Launched {
       results,
       // Being stopped on request is no reason to hide that output was lost.
       cause: cause === undefined || cause.kind === 'stop' ? (this.#ioFailure ?? cause) : cause,
+      ioFailure: this.#ioFailure?.error,
       command: this.command,
       captured: { stdout: this.channels.stdout.captured, stderr: this.channels.stderr.captured },
       outputHeld: this.#pumps.some((pump) => pump.wasHeld),

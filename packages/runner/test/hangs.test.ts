@@ -1,6 +1,15 @@
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { capture, eachLine, lines, ProcessIOError, run, runWithCapture, TimeoutError } from '@brood/runner';
+import {
+  capture,
+  eachLine,
+  lines,
+  ProcessIOError,
+  run,
+  runWithCapture,
+  start,
+  TimeoutError,
+} from '@brood/runner';
 import { describe, expect, test } from 'vitest';
 import { isAlive, killOwn, rejection, until } from '../../../test-support/processes.ts';
 import { runProgram, startProgram } from '../../../test-support/program.ts';
@@ -75,6 +84,14 @@ test.each([
 test('a timeout ends a call whose destination never answers', async () => {
   const error = await rejection(run(['yes'], { timeout: 200, stdout: () => new Promise(() => {}) }));
   expect(error).toBeInstanceOf(TimeoutError);
+  expect(error.message).toContain('part of its stdout never reached its destination');
+});
+
+test('a stop that gives up on a destination does not count as a success', async () => {
+  const child = start("trap 'exit 0' TERM; echo x; sleep 300 & wait", {
+    stdout: () => new Promise(() => child.stop()),
+  });
+  expect(await rejection(child.wait())).toBeInstanceOf(ProcessIOError);
 });
 
 test('50 MB in, and 50 MB out of each stream, do not deadlock', async () => {

@@ -41,7 +41,7 @@ export function readSpelling(spelling: unknown): Form[] {
 }
 
 /** `dryRun`, `dry_run` and `baseURL` become `dry-run` and `base-url`. */
-export function kebabCase(key: string): string {
+function kebabCase(key: string): string {
   return key
     .replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3-$2$4')
     .replaceAll('_', '-')

@@ -63,6 +63,12 @@ export function checkText(text: string, name: string): void {
     throw new OptionError(`${name} contains half of a surrogate pair, which is not text`);
 }
 
+/** What the caller's predicate said. A promise would count as yes, whatever it came to. */
+export function verdictOf(answer: unknown, name: string): boolean {
+  if (answer instanceof Promise) throw new OptionError(`${name} returned a promise, but must answer at once`);
+  return Boolean(answer);
+}
+
 export const aBoolean: Rule = rule('true or false', (value) => typeof value === 'boolean');
 
 export const aFunction: Rule = rule('a function', (value) => typeof value === 'function');
@@ -99,6 +105,12 @@ export function anInteger(least: number, most = Number.MAX_SAFE_INTEGER): Rule {
     `a whole number${range}`,
     (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
   );
+}
+
+export function permissions(most: number): Rule {
+  const isInRange = (value: unknown): boolean =>
+    Number.isInteger(value) && (value as number) >= 0 && (value as number) <= most;
+  return rule(`permissions in octal, from 0 to 0o${most.toString(8)}`, isInRange);
 }
 
 /** A count that may be Infinity. */

@@ -2,13 +2,13 @@ import type { Reader } from '../engine/engine.ts';
 import { OptionError } from '../errors.ts';
 import {
   aBoolean,
-  anInteger,
   anOpenDescriptor,
   aPath,
   checkOptions,
   describe,
   isRecord,
   oneOf,
+  permissions,
   type Rule,
   type Rules,
   refuse,
@@ -57,7 +57,7 @@ export function isFileTarget(target: unknown): target is FileTarget {
   return isRecord(target) && 'file' in target && !('write' in target);
 }
 
-const FILE_RULES: Rules<FileTarget> = { file: aPath, append: aBoolean, mode: anInteger(0, 0o7777) };
+const FILE_RULES: Rules<FileTarget> = { file: aPath, append: aBoolean, mode: permissions(0o7777) };
 
 export function checkFileTarget(
   target: FileTarget,

@@ -27,12 +27,18 @@ interface Declared {
 export class Files {
   readonly #declared: Declared[] = [];
   readonly #opened: number[] = [];
+  readonly #spared: (number | string)[] = [];
 
   declare({ file, append, mode }: FileTarget, forReading = false): Descriptor {
     const use = forReading ? 'read' : append ? 'append' : 'write';
     const declared: Declared = { path: toPath(file), use, mode, fd: -1 };
     this.#declared.push(declared);
     return declared;
+  }
+
+  /** Names a descriptor or a path that the caller reads the input from, and which no output may therefore be. */
+  spare(input: number | string): void {
+    this.#spared.push(input);
   }
 
   /** Throws a StartFailure, or an OptionError for uses that would destroy data. The caller closes in any case. */
@@ -53,7 +59,13 @@ export class Files {
   }
 
   #checkUses(file: Declared): void {
-    const clash = this.#declared.find((other) => isSameFile(file, other) && other.use !== file.use);
+    const inputs = this.#spared.map((input) => ({
+      use: 'read',
+      stats: typeof input === 'number' ? fs.fstatSync(input) : inspect(input),
+    }));
+    const clash = [...this.#declared, ...inputs].find(
+      (other) => isSameFile(file, other) && other.use !== file.use,
+    );
     if (clash) {
       const uses = [file.use, clash.use].includes('read') ? 'input and output' : 'emptied and appended to';
       throw new OptionError(`The file ${showWord(file.path)} cannot be both ${uses}`);
@@ -81,7 +93,7 @@ export class Files {
   }
 }
 
-function isSameFile({ stats: a }: Declared, { stats: b }: Declared): boolean {
+function isSameFile({ stats: a }: Declared, { stats: b }: Pick<Declared, 'stats'>): boolean {
   return a?.isFile() === true && a.dev === b?.dev && a.ino === b.ino;
 }
 

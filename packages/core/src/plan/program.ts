@@ -36,7 +36,7 @@ export function seenFromHere({ chroot, cwd }: Plan, childPath: string): string {
 }
 
 /** The first candidate that can be run. Engines do not need this to start a program, only to explain or wrap one. */
-export function findProgram(plan: Plan): string | undefined {
+function findProgram(plan: Plan): string | undefined {
   return candidatePaths(plan).find((candidate) => {
     const file = seenFromHere(plan, candidate);
     // A link in another root points to a place in that root, and cannot be followed from here.

@@ -27,6 +27,7 @@ export function planWires({ stdin, stdout, stderr, fds }: SpawnOptions, files: F
   }
   const targets: (OutputTarget | 'merge' | undefined)[] = [stdin, stdout, stderr];
   if (fds) Object.assign(targets, fds);
+  if (typeof stdin === 'number') files.spare(stdin);
   const wires: Wire[] = [];
   for (let fd = 0; fd < targets.length; fd++) {
     const target = targets[fd] ?? (fd <= 2 ? 'inherit' : 'close');

@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream';
 import { nextTurn } from '@brood/core/internal';
+import { whenOpened } from '../opening.ts';
 import type { Sink } from '../sink.ts';
 
 type OnBreak = (error?: unknown) => void;
@@ -9,6 +10,7 @@ const watches = new WeakMap<Writable, { users: Set<OnBreak>; listener: OnBreak }
 
 /** Writes to the caller's stream, and never ends it. */
 export function nodeStreamSink(stream: Writable, label: string): Sink {
+  const opening = whenOpened(stream);
   let unconfirmed = 0;
   let failure: unknown;
   let wake: (() => void) | undefined;
@@ -48,7 +50,11 @@ export function nodeStreamSink(stream: Writable, label: string): Sink {
       unconfirmed++;
       return stream.write(chunk, onWritten) === false ? confirm() : undefined;
     },
-    finish: () => (unconfirmed > 0 || failure ? confirm() : undefined),
+    finish() {
+      if (unconfirmed > 0 || failure) return confirm();
+      // A file that could not be opened is a failure, even if there was nothing to write.
+      return opening?.then(() => stream.errored && Promise.reject(stream.errored));
+    },
     release: () => unwatch?.(),
   };
 }

@@ -4,7 +4,7 @@ import { type Argument, checkTemplate, checkValue, HOLE, type Value, type Word }
 const WORD = /(?:[^ \t\r\n'"]|'[^']*'|"[^"]*")+|['"]/g;
 const QUOTED = /'([^']*)'|"([^"]*)"/g;
 /** What its writer meant for a shell: `|`, `&&`, `;`, `>file`, `2>&1`. */
-const OPERATOR = /^(?:[|&;]+$|[\d&]?[<>])/;
+const OPERATOR = /[|&;<>]/;
 
 /**
  * Builds an argument array, which never meets a shell. Blanks separate words, and quotes keep them together.
@@ -29,7 +29,7 @@ function wordsOf(written: string, pending: Value[]): readonly Word[] {
   if (written === HOLE) return (pending.shift() as Value).words;
   if (written === "'" || written === '"')
     throw new OptionError(`The cmd template has an unclosed ${written}`);
-  if (OPERATOR.test(written)) {
+  if (OPERATOR.test(written.replace(QUOTED, ''))) {
     throw new OptionError(
       `The cmd template has ${describe(written.replaceAll(HOLE, '…'))}, but no shell to act on it. ` +
         'Use sh, pipeline() or an option, or quote it to pass it as text',

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
-import { OptionError, type Rule, refuse, reveal, type Secret } from '@brood/core/internal';
-import { hasMethod, toBytes } from '@brood/pipe/internal';
+import { type Files, OptionError, type Rule, refuse, reveal, type Secret } from '@brood/core/internal';
+import { hasMethod, toBytes, whenOpened } from '@brood/pipe/internal';
+import { LineIterator } from '../line-iterator.ts';
 
 type Chunk = string | Uint8Array;
 
@@ -48,6 +49,15 @@ export function secretsOfInput(input: Input | undefined): string[] {
   return input === undefined ? [] : [input].flat().flatMap((item) => reveal(item)?.secrets ?? []);
 }
 
+/** For a file's stream: no output may empty that file, and a failure to open it must not end the process. */
+export function guardInput(input: Input | undefined, files: Files): void {
+  if (!isNodeReadable(input) || !('bytesRead' in input)) return;
+  const { fd, path } = input as { fd?: unknown; path?: unknown };
+  if (typeof fd === 'number' || typeof path === 'string')
+    files.spare(typeof fd === 'number' ? fd : String(path));
+  void whenOpened(input);
+}
+
 /** All of the input if it is at hand, and otherwise a source. */
 export function openInput(input: Input): Buffer | Source {
   if (Array.isArray(input)) return Buffer.from(input.map((line) => `${textOf(line)}\n`).join(''));
@@ -60,7 +70,11 @@ export function openInput(input: Input): Buffer | Source {
   const iterator = (input as AsyncIterable<Chunk>)[Symbol.asyncIterator]();
   // A generator that is waiting returns only when that wait ends, if ever.
   const leave = async (): Promise<unknown> => iterator.return?.();
-  return { next: () => iterator.next(), release: () => void leave().catch(() => {}) };
+  const next: Source['next'] =
+    input instanceof LineIterator
+      ? () => input.next().then(({ done, value }) => ({ done, value: `${value}\n` }))
+      : () => iterator.next();
+  return { next, release: () => void leave().catch(() => {}) };
 }
 
 function isNodeReadable(value: unknown): value is Readable {

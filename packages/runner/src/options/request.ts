@@ -3,12 +3,14 @@ import {
   type CheckedCommand,
   checkOptions,
   OptionError,
+  refuseIdleShell,
   secretsOfJob,
   warn,
 } from '@brood/core/internal';
 import { isPipeline, stagesOf } from '../command/pipeline.ts';
 import { secretsOfDialog } from '../input/dialog.ts';
 import { secretsOfInput } from '../input/source.ts';
+import { encodingNamed } from '../output/encoding.ts';
 import { withDefaults } from './defaults.ts';
 import type { Defaults, StartOptions, StreamName } from './options.ts';
 import { checkRivals, RUN_RULES, START_RULES } from './rules.ts';
@@ -43,6 +45,7 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
   const rules = verb === 'start' ? START_RULES : RUN_RULES;
   checkOptions(given, rules);
   checkRivals(given);
+  refuseIdleShell(given.shell, commands);
   const options = withDefaults(defaults, given);
   // A stream or descriptor among the defaults may have been closed since they were checked.
   if (options !== given) checkOptions(options, rules);
@@ -63,7 +66,17 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
     secretsOfInput(options.input),
     secretsOfDialog(options.dialog),
   );
+  secrets.push(...asDecoded(secrets, options));
   return { verb, commands, isPipeline: isPipeline(command), options, given, captures, secrets, site };
+}
+
+/** A child gets a secret as UTF-8, which reads as other text if it comes back in another encoding. */
+function asDecoded(
+  secrets: readonly string[],
+  { encoding, stdoutEncoding, stderrEncoding }: StartOptions,
+): string[] {
+  const names = [encoding, stdoutEncoding, stderrEncoding].filter((name) => name !== undefined);
+  return names.flatMap((name) => secrets.map((text) => encodingNamed(name).decode(Buffer.from(text))));
 }
 
 function checkCombination(

@@ -14,7 +14,7 @@ import {
   SPAWN_RULES,
   suggest,
 } from '@brood/core/internal';
-import { checkDestination } from '@brood/pipe/internal';
+import { checkDestination, hasMethod } from '@brood/pipe/internal';
 import { aDialog } from '../input/dialog.ts';
 import { anInput } from '../input/source.ts';
 import { anEncoding } from '../output/encoding.ts';
@@ -40,6 +40,11 @@ const someExitCodes: Rule = (codes, name) => {
 
 export const RUN_RULES: Rules<Omit<StartOptions, 'capture'>> = {
   ...SPAWN_RULES,
+  stdin(stdin, name) {
+    if (hasMethod(stdin, Symbol.asyncIterator))
+      throw new OptionError(`${name} cannot be a stream. Pass it as input`);
+    SPAWN_RULES.stdin(stdin, name);
+  },
   stdout: anOutput,
   stderr: anOutput,
   input: anInput,

@@ -1,4 +1,4 @@
-import type { Cause, Outcome, Result, Usage } from '@brood/core/internal';
+import { type Cause, type Outcome, type Result, type Usage, verdictOf } from '@brood/core/internal';
 import type { StartOptions } from '../options/options.ts';
 
 /** What a shell exits with when SIGPIPE ended its command. */
@@ -20,7 +20,9 @@ export function decidingStage({ results, cause }: Outcome, options: StartOptions
 export function isExpected({ exitCode }: Result, { expectedExitCodes: expected }: StartOptions): boolean {
   if (exitCode === null) return false;
   if (expected === undefined) return exitCode === 0;
-  return typeof expected === 'function' ? expected(exitCode) : expected.includes(exitCode);
+  return typeof expected === 'function'
+    ? verdictOf(expected(exitCode), 'Option expectedExitCodes')
+    : expected.includes(exitCode);
 }
 
 /** The status of the whole: the deciding stage's ending, the last stage's pid, and the time and usage of all. */

@@ -38,6 +38,8 @@ export class IOFailure {
 export interface Evidence extends Outcome {
   readonly command: string;
   readonly captured: Readonly<Record<StreamName, Captured | undefined>>;
+  /** It may have come after the cause. */
+  readonly ioFailure: IOFailure | undefined;
   readonly outputHeld: boolean;
   readonly unanswered: readonly DialogStep[];
 }
@@ -76,18 +78,24 @@ export function judge(evidence: Evidence, request: Request): Judgement {
 }
 
 function errorOf(evidence: Evidence, status: Result, ending: string, request: Request): unknown {
-  const { cause, unanswered } = evidence;
+  const { cause, unanswered, ioFailure } = evidence;
+  const loss =
+    ioFailure?.label === undefined
+      ? ''
+      : `, and part of its ${ioFailure.stream} never reached ${ioFailure.label}`;
   const message = (what: string): string => messageOf(what, evidence, request);
   switch (cause?.kind) {
     case 'spawn':
       return cause.error;
     case 'error':
-      return cause.error instanceof IOFailure ? ioErrorOf(cause.error, message) : foreign(cause);
+      return cause.error instanceof IOFailure
+        ? ioErrorOf(cause.error, message, request.secrets)
+        : foreign(cause);
     case 'timeout':
     case 'idle':
-      return new TimeoutError(message(ending));
+      return new TimeoutError(message(ending + loss));
     case 'abort':
-      return new AbortError(message(ending), { cause: cause.reason });
+      return new AbortError(message(ending + loss), { cause: cause.reason });
   }
   if (status.signal) return new SignaledError(message(ending));
   if (unanswered.length === 0) return new FailedError(message(ending));
@@ -103,9 +111,17 @@ function foreign(cause: Cause & { kind: 'error' }): unknown {
   return cause.error ?? new Error(`A function in the options threw ${cause.error}`);
 }
 
-function ioErrorOf({ stream, error, label }: IOFailure, message: (what: string) => string): ProcessIOError {
+function ioErrorOf(
+  { stream, error, label }: IOFailure,
+  message: (what: string) => string,
+  secrets: readonly string[],
+): ProcessIOError {
   if (error instanceof OutputLimitError) {
     return new OutputLimitError(message(`printed too much to ${stream}. ${error.message}`));
+  }
+  // A destination's error may quote the output, and is printed with ours.
+  for (const key of error instanceof Error && secrets.length > 0 ? ['stack', 'message'] : []) {
+    Reflect.set(error as Error, key, mask(String(Reflect.get(error as Error, key)), secrets));
   }
   const what = stream === 'stdin' ? 'input' : stream;
   const action = label === undefined ? 'read' : `written to ${label}`;

@@ -12,7 +12,9 @@ import {
   showWord,
   toPath,
   util,
+  verdictOf,
 } from '@brood/core/internal';
+import { createRunner } from '@brood/runner';
 import type { FakeCall } from './call.ts';
 
 /**
@@ -36,7 +38,10 @@ export const ANY_COMMAND: Pattern = { shown: 'any command', test: () => true };
 
 export function patternOf(match: unknown): Pattern {
   if (typeof match === 'function') {
-    return { shown: `what ${match.name || 'a function'} accepts`, test: (call) => Boolean(match(call)) };
+    return {
+      shown: `what ${match.name || 'a function'} accepts`,
+      test: (call) => verdictOf(match(call), 'The match'),
+    };
   }
   if (Array.isArray(match)) return wordsPattern(match);
   if (util.types.isRegExp(match)) return linePattern(match, String(match));
@@ -73,6 +78,10 @@ function wordsPattern(items: readonly unknown[]): Pattern {
 /** Also requires the call to have these options. */
 export function withOptions(pattern: Pattern, options: unknown): Pattern {
   if (!isRecord(options)) refuse('The options to match', 'an object', options);
+  // The runner knows which options there are. Their values may be patterns here, and are not checked.
+  createRunner(
+    Object.fromEntries(Object.keys(options).flatMap((key) => (key === 'capture' ? [] : [[key, undefined]]))),
+  );
   return {
     shown: `${pattern.shown} with ${util.inspect(options, { breakLength: Infinity })}`,
     test: (call) => pattern.test(call) && fits(options, call.options),
