@@ -69,7 +69,7 @@ test('an abort stops the command, and no later step starts, even if the failure 
   expect(await call(using(run), '', { signal: controller.signal })).toEqual({
     exitCode: 143,
     stdout: '',
-    stderr: '',
+    stderr: expect.stringMatching(/^warn: Not running "touch .*onSignal\.\n$/),
   });
   expect(existsSync(path('later'))).toBe(false);
 });

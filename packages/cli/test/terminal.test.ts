@@ -1,7 +1,7 @@
 import { accept, terminal } from '@brood/cli';
 import { describe, expect, test } from 'vitest';
 import { writeProgram } from '../../../test-support/program.ts';
-import { CTRL_C, inTerminal } from '../../../test-support/terminal.ts';
+import { CTRL_C, CTRL_Z, inTerminal } from '../../../test-support/terminal.ts';
 import { call } from './support/tools.ts';
 
 const using = (work) => ({
@@ -52,12 +52,21 @@ describe('with no terminal', () => {
 });
 
 describe('on a terminal', () => {
-  const open = (body: string) => {
+  const open = (body: string, after = '') => {
     const file = writeProgram(`import { accept, Cli, terminal, tool } from '@brood/cli';
       await new Cli().addTools(tool({ mixins: [terminal()], async run({ terminal, print }) { ${body} } })).main();`);
     const env = { TERM: 'xterm', CI: '', NO_COLOR: '' };
-    return inTerminal(`stty cols 80 rows 24; env -u CI '${process.execPath}' '${file}'`, { env });
+    return inTerminal(`stty cols 80 rows 24; env -u CI '${process.execPath}' '${file}'${after}`, { env });
   };
+
+  test('a prompt goes on after Ctrl-Z and fg', async () => {
+    const session = open("print('got', await terminal.ask('Name?'));", '; echo suspended; fg');
+    await session.shows(/Name\?/);
+    session.type(CTRL_Z);
+    await session.shows(/suspended/);
+    session.type('Ada\r');
+    expect(await session.ended).toMatchObject({ exitCode: 0, screen: expect.stringContaining('got Ada') });
+  });
 
   test('a bad answer is asked for again, and a secret one is not shown', async () => {
     const session = open(`const count = await terminal.ask('Count?', { accept: accept.integer });

@@ -23,14 +23,10 @@ export default tool({
     return isOwnFlag ? ['--parallel', '--delimiter', '--help'] : cli.complete([...step, fragment]);
   },
   async run(context) {
-    const { options, cli, exit } = context;
+    const { options, exit } = context;
     const calls = split(options.words, options.delimiter).filter((words) => words.length > 0);
     if (calls.length === 0) throw new UsageError('Name at least one tool to run.');
-    // A mistyped name is reported before anything is run.
-    for (const words of (await cli.describeTool())?.runnable ? [] : calls) {
-      const name = words.slice(0, 1);
-      if (!words[0]?.startsWith('-') && !(await cli.describeTool(name))) exit(await cli.run(name));
-    }
+    for (const words of calls) await checkName(words, context);
 
     const steps = calls.map((words): Step => ({ words, status: 'skipped' }));
     try {
@@ -49,6 +45,17 @@ function split(words: readonly string[], delimiter: string): string[][] {
     else calls.at(-1)?.push(word);
   }
   return calls;
+}
+
+/** A mistyped name is reported before anything is run. */
+async function checkName(words: readonly string[], { cli, exit }: DoContext): Promise<void> {
+  for (let length = 0; length <= words.length; length++) {
+    const name = words.slice(0, length);
+    const found = await cli.describeTool(name);
+    if (!found) exit(await cli.run(name));
+    if (found?.runnable || found?.error || words[length]?.startsWith('-')) return;
+  }
+  throw new UsageError(`${JSON.stringify(words.join(' '))} has nothing to run.`);
 }
 
 async function inOrder(steps: readonly Step[], { exec }: DoContext): Promise<void> {

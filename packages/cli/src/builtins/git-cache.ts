@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { arg, flag, gitCache, tool, UsageError } from '../index.ts';
 
 export default tool({
@@ -24,10 +25,13 @@ export default tool({
           complete: async ({ env }) => (await gitCache(env).list()).map(({ remote }) => remote),
         }),
       },
-      async run({ options: { all, remotes }, env }) {
-        if (all === remotes.length > 0) throw new UsageError('Give either some remotes or --all.');
+      async run({ options: { all, remotes: given }, env, cwd }) {
+        if (all === given.length > 0) throw new UsageError('Give either some remotes or --all.');
         const cache = gitCache(env);
         const known = (await cache.list()).map(({ remote }) => remote);
+        const remotes = given.map((remote) =>
+          known.includes(resolve(cwd, remote)) ? resolve(cwd, remote) : remote,
+        );
         const unknown = remotes.find((remote) => !known.includes(remote));
         if (unknown !== undefined) throw new UsageError(`${JSON.stringify(unknown)} is not in the cache.`);
         for (const remote of all ? [undefined] : remotes) await cache.remove(remote);

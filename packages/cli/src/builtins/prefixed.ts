@@ -18,8 +18,9 @@ export function prefixed(prefix: string, target: Output): Writable {
     return line;
   };
   const send = (parts: Buffer[], done: () => void) => {
-    const hasRoom = parts.length === 0 || target.write(Buffer.concat(parts), () => !hasRoom && done());
-    if (hasRoom) done();
+    // A callback for every write would pile up in a loop that never yields.
+    if (parts.length === 0 || target.write(Buffer.concat(parts))) done();
+    else target.write('', () => done());
   };
 
   return new Writable({

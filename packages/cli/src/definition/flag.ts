@@ -77,6 +77,10 @@ interface FlagOptions<Accept, Default, Handler, Required, Group, Complete> exten
  * Defines a flag from spellings such as `-n`, `--name=VALUE`, `--color[=WHEN]` or `--[no-]cache`, then settings.
  * With no spelling, the flag's key gives one: `dryRun` is `--dry-run`.
  */
+export function flag<const Spellings extends readonly Spelling[]>(
+  ...spellings: Spellings
+): NoInfer<Flag<FlagValue<Spellings, never, undefined, never, never, false, never>, undefined>>;
+/** Defines a flag from any spellings, then its settings. */
 export function flag<
   const Spellings extends readonly Spelling[],
   const Accept extends AcceptSpec = never,
@@ -101,9 +105,6 @@ export function flag<
       NoInfer<{ readonly default?: FlagDefault<Spellings, Accept, Default, Handler, Result, Complete> }>,
   ]
 ): NoInfer<Flag<FlagValue<Spellings, Accept, Default, Handler, Result, Required, Complete>, Group>>;
-export function flag<const Spellings extends readonly Spelling[]>(
-  ...spellings: Spellings
-): NoInfer<Flag<FlagValue<Spellings, never, undefined, never, never, false, never>, undefined>>;
 export function flag(...definition: readonly unknown[]): Flag {
   const last = definition.at(-1);
   const hasSettings = typeof last === 'object' && last !== null && !Array.isArray(last);

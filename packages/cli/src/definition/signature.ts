@@ -104,7 +104,10 @@ export const isLong = (form: Form): boolean => form.name.startsWith('--');
 
 function formsOf(key: string | symbol, flag: Flag, fail: (mistake: string) => never): FlagForm[] {
   const word = typeof key === 'string' ? key : (key.description ?? '');
-  const forms = (flag.spellings.length > 0 ? flag.spellings : [spellingFor(word)]).flatMap((spelling) => {
+  // A switch that is on by default is of no use unless it can be turned off.
+  const isOn = flag.settings.default === true && !impliesValue(flag);
+  const derived = isOn ? spellingFor(word).replace(/^--/, '--[no-]') : spellingFor(word);
+  const forms = (flag.spellings.length > 0 ? flag.spellings : [derived]).flatMap((spelling) => {
     const read = readSpelling(spelling);
     if (read.length > 0) return read;
     return fail(`${show(spelling)} is not a spelling such as -a, --all, --name=VALUE or --[no-]color`);

@@ -84,7 +84,7 @@ export class Modules {
       meta.resolve,
       meta,
     ];
-    await compile(code, file).apply(module.exports, scope);
+    await compile(code, file).apply(module.exports, scope).catch(inUsersWords);
   }
 
   async #import(specifier: string, from: string, importer: Module, source: string): Promise<unknown> {
@@ -111,6 +111,14 @@ export class Modules {
       throw missing(`cannot find the package "${specifier}"; is it installed?`);
     }
   }
+}
+
+/** The transformer turns the call of an import into `(0, _module.name)()`, which V8's message then quotes. */
+function inUsersWords(error: unknown): never {
+  const name =
+    error instanceof TypeError && /^\(0 ?, _\w+\.(\w+)\) is not a function$/.exec(error.message)?.[1];
+  if (name) error.message = `"${name}" is imported, but its module exports no function of that name`;
+  throw error;
 }
 
 function waitsFor(module: Module, other: Module): boolean {

@@ -33,9 +33,8 @@ export async function withDivertedOutput<Value>(
 /** Writes as the caller would, so a target that itself writes to the process's streams is not diverted again. */
 function relay(target: Output): Writable {
   const write = AsyncResource.bind((chunk: Buffer, done: () => void) => {
-    const hasRoom: boolean =
-      chunk.length === 0 || !target.writable || target.write(chunk, () => !hasRoom && done());
-    if (hasRoom) done();
+    if (chunk.length === 0 || !target.writable || target.write(chunk)) done();
+    else target.write('', () => done());
   });
   return new Writable({ write: (chunk, _, done) => write(chunk, done) });
 }

@@ -95,6 +95,9 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
   const { stage } = internalsOf(context);
   stage.throwIfStopped();
   if (!context.stdin.readable) throw endOfInput(question);
+  // After Ctrl-Z and `fg`, readline pauses the input, and leaves it to its user to go on.
+  const resume = () => setImmediate(() => context.stdin.resume());
+  process.on('SIGCONT', resume);
   try {
     return await stage.track(prompt({ input: context.stdin, output: context.stderr, signal: stage.signal }));
   } catch (error) {
@@ -103,5 +106,7 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
     if (wasClosed && error.message.includes('SIGINT')) stage.stopAll(new Interruption('SIGINT'));
     stage.throwIfStopped();
     throw wasClosed ? endOfInput(question) : error;
+  } finally {
+    process.off('SIGCONT', resume);
   }
 }

@@ -38,8 +38,23 @@ export interface Terminal {
   ): Promise<Value>;
 }
 
-const prompts = () => import('./prompts.ts');
 const spinners = () => import('./spinner.ts');
+
+/** The last question on each input. Tools that run side by side must not both take one answer. */
+const questions = new WeakMap<object, Promise<unknown>>();
+
+async function inTurn<Answer>(
+  input: object,
+  ask: (prompts: typeof import('./prompts.ts')) => Promise<Answer>,
+): Promise<Answer> {
+  const previous = Promise.allSettled([questions.get(input)]);
+  const question = (async () => {
+    await previous;
+    return await ask(await import('./prompts.ts'));
+  })();
+  questions.set(input, question);
+  return await question;
+}
 
 /** Adds `terminal` to the context. Its libraries are loaded when they are first used. */
 export function terminal(): Mixin<Nothing, { terminal: Terminal }> {
@@ -50,8 +65,10 @@ export function terminal(): Mixin<Nothing, { terminal: Terminal }> {
           return context.stdin.isTTY === true && isTerminal(context.stderr, context.env);
         },
         style: painter(context.stdout, context.env),
-        ask: async (question, options) => (await (await prompts()).ask(context, question, options)) as never,
-        confirm: async (question, options) => await (await prompts()).confirm(context, question, options),
+        ask: async (question, options) =>
+          (await inTurn(context.stdin, ({ ask }) => ask(context, question, options))) as never,
+        confirm: async (question, options) =>
+          await inTurn(context.stdin, ({ confirm }) => confirm(context, question, options)),
         spinner: async (text, work) => (await spinners()).spinner(context, text, work),
         progress: async (text, total, work) => (await spinners()).progress(context, text, total, work),
       };

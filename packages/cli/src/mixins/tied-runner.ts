@@ -1,6 +1,7 @@
-import type { BackgroundChild, StartOptions } from '@brood/runner';
+import type { BackgroundChild, CommandError, StartOptions } from '@brood/runner';
 import { isRecord } from '../definition/shape.ts';
-import type { Internals } from '../running/context.ts';
+import { printable } from '../parsing/usage-error.ts';
+import { contextFor, type Internals } from '../running/context.ts';
 
 /** The functions whose commands use our own streams unless they are told otherwise. */
 const INHERITING = ['run', 'runNode', 'isolate', 'isolateResult'];
@@ -22,11 +23,21 @@ export function tie<Tied extends object>(runner: Tied, defaults: StartOptions, i
       if (!isRecord(options as unknown)) return verb(subject, options);
       const chosen = over(defaults, options);
       const tied = { ...options, ...surroundings(chosen, INHERITING.includes(name), internals) };
+      if (internals.stage.stopped) warnOfRefusal(subject, internals);
       return supervise((more) => verb(subject, { ...tied, ...more }), internals, chosen);
     };
     return [name, call];
   });
   return Object.fromEntries(entries) as Tied;
+}
+
+/** A command in a `finally` block would otherwise be dropped without a trace. */
+function warnOfRefusal(subject: unknown, internals: Internals): void {
+  const command = printable(Array.isArray(subject) ? subject.join(' ') : String(subject)).slice(0, 200);
+  contextFor(internals).logger.warn(
+    'Not running "%s": the tool was stopped. Cleanup belongs in onSignal.',
+    command,
+  );
 }
 
 function over(lower: StartOptions, upper: StartOptions = {}): StartOptions {
@@ -65,8 +76,15 @@ type Launch<Returned> = (more?: StartOptions) => Returned;
 
 async function toTheEnd(launch: Launch<Promise<unknown>>, { run, stage }: Internals): Promise<unknown> {
   stage.throwIfStopped();
-  // A Ctrl-C can end the child before this process has heard of it.
-  const result = await stage.track(launch().finally(run.invocation.hearSignals));
+  let result: unknown;
+  try {
+    // A Ctrl-C can end the child before this process has heard of it.
+    result = await stage.track(launch().finally(run.invocation.hearSignals));
+  } catch (error) {
+    const { command, aborted } = (error as Partial<CommandError> | undefined)?.result ?? {};
+    if (!aborted || !stage.isOver) throw error;
+    throw new Error(`The tool ended, and so stopped a command that it had not awaited\n$ ${command}`);
+  }
   stage.throwIfStopped();
   return result;
 }

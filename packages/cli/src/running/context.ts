@@ -115,7 +115,7 @@ export function contextFor(internals: Internals): Context {
     env,
     cwd: state.cwd,
     findData: (path, options) => findData(definition.source, path, options?.type),
-    print: (...parts) => print(parts, stdout, stage),
+    print: (...parts) => print(parts, internals),
     exit(code = 0) {
       throw new Exit(code);
     },
@@ -124,17 +124,22 @@ export function contextFor(internals: Internals): Context {
   return Object.assign(context, { [INTERNALS]: internals });
 }
 
-function print(parts: readonly unknown[], stdout: Output, stage: Stage): void {
+function print(parts: readonly unknown[], { run, stage, state: { stdout } }: Internals): void {
   const texts = parts.map((part) =>
     typeof part === 'string' ? part : process.getBuiltinModule('node:util').inspect(part),
   );
   stdout.write(`${texts.join(' ')}\n`);
   // A loop that only prints never yields, so it would not hear the stream's error event.
-  const { errored } = stdout as { errored?: Error | null };
+  const errored = errorOf(stdout, run);
   if (!errored) return;
   const reason = reasonForWriteError(errored);
   stage.stopAll(reason);
   throw reason;
+}
+
+/** A nested run's stream leads to that of its caller. */
+function errorOf(stream: Output, { caller }: Run): Error | null | undefined {
+  return (stream as { errored?: Error | null }).errored ?? (caller && errorOf(caller.frame.stdout, caller));
 }
 
 function findData({ dataDirectories }: ToolSource, path: string, type?: string): string | undefined {

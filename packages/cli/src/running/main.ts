@@ -10,13 +10,14 @@ export async function runAsProcess(run: Run, words: readonly string[]): Promise<
   const outputs = [process.stdout, process.stderr];
   let signals = 0;
   let ended = false;
+  const late: unknown[] = [];
 
   const onSignal = (name: StopSignal) => {
     const interruption = new Interruption(name, ++signals);
     if (stage.stopped && signals > 1 && !stage.handles(name)) stage.force(interruption);
     else stage.stop(interruption);
   };
-  const onUncaught = (error: unknown) => stage.stop(error);
+  const onUncaught = (error: unknown) => (stage.isOver ? late.push(error) : stage.stop(error));
   const onStuck = () => stage.stop(new Error('The tool is waiting for something that can never happen'));
   const listeners = [
     ...STOP_SIGNALS.map((name) => [name, () => onSignal(name)] as const),
@@ -38,12 +39,14 @@ export async function runAsProcess(run: Run, words: readonly string[]): Promise<
   let code: number;
   try {
     code = await run.execute(words);
+    // Node reports a rejection that nobody handles, as of a command that was not awaited, only after this turn.
+    await new Promise((resolve) => setImmediate(resolve));
+    if (late.length > 0) code ||= await run.fail(late[0], words);
   } finally {
     ended = true;
     for (const [event, listener] of listeners) process.off(event, listener);
   }
 
-  // A tool may have set it itself.
   if (code !== 0) process.exitCode = code;
   if (code === 0 && !stage.abandoned) return;
   const leave = () => Promise.all(outputs.map(flush)).then(() => process.exit());

@@ -13,7 +13,7 @@ export async function runNeeds(internals: Internals): Promise<number> {
   const stage = new Stage(internals.stage);
   let failure = 0;
   const meet = async (need: Found) => {
-    const code = await run.invocation.tasks.need(need, () => run.program.start({ run, stage, frame: state }));
+    const code = await run.tasks.need(need, () => run.program.start({ run, stage, frame: state }));
     if (code === 0 || failure !== 0) return;
     failure = code;
     if (!stage.stopped) {

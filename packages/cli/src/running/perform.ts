@@ -27,7 +27,7 @@ export async function perform(internals: Internals): Promise<number> {
     );
     return 126;
   }
-  return run.invocation.tasks.perform(run, async () => {
+  return run.tasks.perform(run, async () => {
     const code = needs.length > 0 ? await (await import('./needs.ts')).runNeeds(internals) : 0;
     return code || withHandlers(internals, (context) => definition.run?.(context));
   });
@@ -86,10 +86,20 @@ async function withMixins(internals: Internals, step: Step): Promise<void> {
       }
     }
     internals.stage.throwIfStopped();
+    const before = process.exitCode;
     await step(context);
+    if (process.exitCode !== before && internals.run.program.executable) takeExitCode(before);
   } finally {
     await disposeAll(disposers);
   }
+}
+
+/** Setting `process.exitCode` is a common way to fail, and must stop the tools that depend on this one. */
+function takeExitCode(before: typeof process.exitCode): void {
+  const code = Number(process.exitCode ?? 0);
+  if (code === 0) return;
+  process.exitCode = before;
+  throw new Exit(code & 0xff || 1);
 }
 
 function isBuiltIn(key: string, internals: Internals): boolean {

@@ -6,7 +6,6 @@ import { isLogged, type LoggerLike, type LoggerRequest, type LogLevel } from './
 import type { Middleware } from './middleware.ts';
 import { type Caller, type Frame, Run } from './run.ts';
 import type { Stage } from './stage.ts';
-import { Tasks } from './tasks.ts';
 
 /** The options of a Cli, with their defaults filled in. */
 export interface Settings {
@@ -25,7 +24,6 @@ export interface Invocation {
   readonly sources: readonly SourceFinder[];
   readonly host: Host;
   readonly extraDelimiters: string;
-  readonly tasks: Tasks;
   root(): Promise<ToolNode>;
   /** Lets a signal that the process has already been sent take effect, so that no later step starts. */
   hearSignals(): Promise<void> | undefined;
@@ -71,7 +69,6 @@ export class Program {
       sources,
       host,
       extraDelimiters,
-      tasks: new Tasks(),
       root: () => (root ??= ToolNode.root(sources, host)),
       hearSignals: () => (this.executable ? pollOnce() : outer?.hearSignals()),
     };

@@ -10,6 +10,7 @@ import { configure, runThrough } from './middleware.ts';
 import { perform } from './perform.ts';
 import type { Invocation, Program } from './program.ts';
 import { Stage } from './stage.ts';
+import { Tasks } from './tasks.ts';
 
 /** What a run is handed, in place of reading `process`. */
 export interface Frame {
@@ -35,6 +36,7 @@ export class Run {
   readonly invocation: Invocation;
   readonly caller: Run | undefined;
   readonly stage: Stage;
+  readonly tasks: Tasks;
   /** As the innermost middleware so far has it. */
   frame: Frame;
   found: Found | undefined;
@@ -52,6 +54,10 @@ export class Run {
     this.stage = new Stage(stage);
     this.frame = frame;
     this.invocation = program.invocationFor(frame, this.stage, run?.invocation);
+    // A need that was met in another environment or directory says nothing about this one.
+    const isAlike =
+      run?.invocation === this.invocation && run.frame.env === frame.env && run.frame.cwd === frame.cwd;
+    this.tasks = isAlike ? run.tasks : new Tasks();
   }
 
   async execute(words: readonly string[], signal?: AbortSignal): Promise<number> {
@@ -62,7 +68,7 @@ export class Run {
       if (this.caller) await this.invocation.hearSignals();
       return await this.stage.perform(() => this.#work(words));
     } catch (error) {
-      return await this.#fail(error, words);
+      return await this.fail(error, words);
     } finally {
       signal?.removeEventListener('abort', stop);
     }
@@ -103,11 +109,13 @@ export class Run {
     return { definition, signature: signatureOf(definition) };
   }
 
-  async #fail(error: unknown, words: readonly string[]): Promise<number> {
+  /** Reports an error that nothing caught, and gives the exit code. */
+  async fail(error: unknown, words: readonly string[]): Promise<number> {
     if (error instanceof Exit || error instanceof Interruption) return error.exitCode;
     // A command that lost the reader of its output ends the tool as quietly as the tool's own write would.
-    if ((error as { result?: { effectiveCode?: number } } | undefined)?.result?.effectiveCode === 141)
-      return 141;
+    const { result } = Object(error) as { result?: { effectiveCode?: number; stderrBytes?: unknown } };
+    const wasOurOutput = result?.stderrBytes === undefined && !this.frame.stdout.isTTY;
+    if (result?.effectiveCode === 141 && wasOurOutput) return 141;
     const { name, errorHandler } = this.program.settings;
     const { node, args = words } = this.found ?? {};
     const phase = this.#phase;

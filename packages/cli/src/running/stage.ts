@@ -26,6 +26,8 @@ export class Stage {
   abandoned = false;
   /** An error of its own with which stopped work ended. */
   lateError: unknown;
+  /** Whether its work has ended or was abandoned. What that left running is then stopped. */
+  isOver = false;
 
   constructor(parent?: Stage, handled: readonly string[] = []) {
     this.#parent = parent;
@@ -113,6 +115,7 @@ export class Stage {
       if (outcome && 'value' in outcome) return outcome.value;
       throw outcome?.error;
     } finally {
+      this.isOver = true;
       await this.#close();
       if (parent) {
         parent.abandoned ||= this.abandoned;
