@@ -96,7 +96,10 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
   stage.throwIfStopped();
   if (!context.stdin.readable) throw endOfInput(question);
   // After Ctrl-Z and `fg`, readline pauses the input, and leaves it to its user to go on.
-  const resume = () => setImmediate(() => context.stdin.resume());
+  let resuming: NodeJS.Immediate | undefined;
+  const resume = () => {
+    resuming = setImmediate(() => context.stdin.resume());
+  };
   process.on('SIGCONT', resume);
   try {
     return await stage.track(prompt({ input: context.stdin, output: context.stderr, signal: stage.signal }));
@@ -108,5 +111,6 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
     throw wasClosed ? endOfInput(question) : error;
   } finally {
     process.off('SIGCONT', resume);
+    clearImmediate(resuming);
   }
 }
