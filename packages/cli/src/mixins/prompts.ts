@@ -112,5 +112,7 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
   } finally {
     process.off('SIGCONT', resume);
     clearImmediate(resuming);
+    // Readline takes the input to be paused still, and an input that flows keeps the process alive.
+    if (resuming) context.stdin.pause();
   }
 }
