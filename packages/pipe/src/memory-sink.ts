@@ -50,5 +50,5 @@ function roomFor(needed: number): number {
   if (needed <= MEBIBYTE) return 2 * needed;
   const step = [16, 256].find((size) => needed <= size * MEBIBYTE);
   const { MAX_LENGTH } = process.getBuiltinModule('node:buffer').constants;
-  return step ? step * MEBIBYTE : Math.max(needed, Math.min(2 * needed, MAX_LENGTH));
+  return step ? step * MEBIBYTE : Math.max(needed, Math.min(4 * needed, MAX_LENGTH));
 }
