@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { killOwn } from '../../test-support/processes.ts';
 import { sleepersOf } from '../../test-support/sleepers.ts';
@@ -82,11 +81,13 @@ async function survives({ runner, node }: Lab, name: string, fault: Fault): Prom
       if (!(await within(PATIENCE, () => pids().length > 0))) throw new Error(`${name} started nothing`);
       parent.kill(fault.signal);
     } else {
-      const answer = await once(parent.stdout, 'data', { signal: AbortSignal.timeout(PATIENCE) }).catch(
-        () => undefined,
-      );
-      if (!answer) return false;
-      if (fault.output !== undefined) return JSON.parse(String(answer[0])) === fault.output;
+      let answer = '';
+      parent.stdout.on('data', (chunk) => {
+        answer += chunk;
+      });
+      // A contender that crashes gives no answer, and has failed like one that hangs.
+      if (!(await within(PATIENCE, () => answer.endsWith('\n')))) return false;
+      if (fault.output !== undefined) return JSON.parse(answer) === fault.output;
     }
     return await within(CLEANUP_TIME, () => pids().length === 0);
   } finally {

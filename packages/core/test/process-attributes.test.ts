@@ -131,7 +131,7 @@ describe('chroot', () => {
   test('names what is missing', async () => {
     const missing = spawnAndWait('true', { chroot: '/no/such/root' });
     await expectRefusal(missing, 'SpawnError', /the new root \/no\/such\/root does not exist/);
-    const outside = spawnAndWait(['ls'], jail());
+    const outside = spawnAndWait(['ls'], { chroot: jail().chroot });
     await expectRefusal(outside, 'SpawnError', isRoot ? /ls was not found in PATH/ : /not found|EPERM/);
   });
 });

@@ -206,8 +206,9 @@ describe('a stop', () => {
       import { openSync } from 'node:fs';
       import { spawn, spawnAndWait } from '@brood/core';
       await spawnAndWait(['prlimit', '--nofile=64', '--pid', process.pid]);
+      const daemonIsUp = new Promise((resolve) => process.on('SIGUSR2', resolve));
       const child = spawn("setsid --fork sh -c 'kill -USR2 " + process.pid + "; exec ${sleep}'; ${sleep}", { stdout: 'ignore', stderr: 'ignore' });
-      await new Promise((resolve) => process.on('SIGUSR2', resolve));
+      await daemonIsUp;
       const exhaust = () => { try { for (;;) openSync('/dev/null'); } catch {} };
       exhaust();
       console.log((await child.stop()).signal);
