@@ -1,6 +1,5 @@
 import {
   blame,
-  type Cause,
   Execution,
   Files,
   type Job,
@@ -24,7 +23,7 @@ import { type Encoding, UTF8 } from './output/encoding.ts';
 import { IdleClock } from './output/idle.ts';
 import { textSink } from './output/text-sink.ts';
 import { Journal } from './report/journal.ts';
-import { IOFailure, type Judgement, judge } from './report/verdict.ts';
+import { type Evidence, IOFailure, type Judgement, judge } from './report/verdict.ts';
 import type { RunResult } from './result.ts';
 
 /**
@@ -52,7 +51,7 @@ export class Launched {
   readonly #dialog: Dialog | undefined;
   readonly #idle: IdleClock | undefined;
   readonly #pumps: Pump[];
-  #ioFailure: { readonly kind: 'error'; readonly error: IOFailure } | undefined;
+  #ioFailure: IOFailure | undefined;
   #releaseInput: (() => void) | undefined;
 
   constructor(request: Request, handle: (running: Launched) => unknown) {
@@ -124,20 +123,22 @@ export class Launched {
   }
 
   #fail(failure: IOFailure): void {
-    this.#ioFailure ??= { kind: 'error', error: failure };
+    this.#ioFailure ??= failure;
     // A pipe can fail while the execution is still being made.
-    queueMicrotask(() => this.execution.stop(this.#ioFailure as Cause));
+    queueMicrotask(() => this.execution.stop({ kind: 'error', error: this.#ioFailure }));
   }
 
   async #conclude({ results, cause }: Outcome): Promise<Verdict<RunResult>> {
     this.#idle?.stop();
     this.#releaseInput?.();
     const { request } = this;
-    const evidence = {
+    const ioFailure = this.#ioFailure;
+    // Being stopped on request is no reason to hide that output was lost.
+    const isDecisive = ioFailure && (cause === undefined || cause.kind === 'stop');
+    const evidence: Evidence = {
       results,
-      // Being stopped on request is no reason to hide that output was lost.
-      cause: cause === undefined || cause.kind === 'stop' ? (this.#ioFailure ?? cause) : cause,
-      ioFailure: this.#ioFailure?.error,
+      cause: isDecisive ? { kind: 'error', error: ioFailure } : cause,
+      ioFailure,
       command: this.command,
       captured: { stdout: this.channels.stdout.captured, stderr: this.channels.stderr.captured },
       outputHeld: this.#pumps.some((pump) => pump.wasHeld),

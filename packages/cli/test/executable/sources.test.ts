@@ -32,7 +32,7 @@ test('the nearest definition wins, then parents, BROOD_PATH and the built-ins', 
 
 test('a directory has an index, a preload, data, shared code and hidden tools', async () => {
   const { output, brood } = project({
-    '.brood/.preload.ts': "(globalThis as any).order = ['preload'];",
+    '.brood/.preload.ts': "Object.assign(globalThis, { order: ['preload'] });",
     '.brood/.lib/name.ts': "export const name: string = 'lib';",
     '.brood/.data/a': 'far',
     '.brood/.data/b': 'far',

@@ -101,16 +101,18 @@ export function toPath(location: string | URL): string {
 
 export function anInteger(least: number, most = Number.MAX_SAFE_INTEGER): Rule {
   const range = most === Number.MAX_SAFE_INTEGER ? `, ${least} or more` : ` from ${least} to ${most}`;
-  return rule(
-    `a whole number${range}`,
-    (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
-  );
+  return wholeNumber(`a whole number${range}`, least, most);
 }
 
 export function permissions(most: number): Rule {
-  const isInRange = (value: unknown): boolean =>
-    Number.isInteger(value) && (value as number) >= 0 && (value as number) <= most;
-  return rule(`permissions in octal, from 0 to 0o${most.toString(8)}`, isInRange);
+  return wholeNumber(`permissions in octal, from 0 to 0o${most.toString(8)}`, 0, most);
+}
+
+function wholeNumber(expected: string, least: number, most: number): Rule {
+  return rule(
+    expected,
+    (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+  );
 }
 
 /** A count that may be Infinity. */

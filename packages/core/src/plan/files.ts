@@ -45,7 +45,12 @@ export class Files {
   open(): void {
     if (this.#declared.length === 0) return;
     for (const file of this.#declared) file.stats = inspect(file.path) as Stats;
-    for (const file of this.#declared) this.#checkUses(file);
+    const inputs = this.#spared.map((input) => ({
+      use: 'read' as const,
+      stats: typeof input === 'number' ? fs.fstatSync(input) : inspect(input),
+    }));
+    const everyUse = [...this.#declared, ...inputs];
+    for (const file of this.#declared) this.#checkUses(file, everyUse);
     // Inputs first: a missing one should not leave new, empty outputs behind.
     const inOrder = this.#declared.toSorted((a, b) => Number(b.use === 'read') - Number(a.use === 'read'));
     for (const file of inOrder) attempt(file, () => this.#open(file));
@@ -58,14 +63,8 @@ export class Files {
     for (const fd of this.#opened.splice(0)) fs.closeSync(fd);
   }
 
-  #checkUses(file: Declared): void {
-    const inputs = this.#spared.map((input) => ({
-      use: 'read',
-      stats: typeof input === 'number' ? fs.fstatSync(input) : inspect(input),
-    }));
-    const clash = [...this.#declared, ...inputs].find(
-      (other) => isSameFile(file, other) && other.use !== file.use,
-    );
+  #checkUses(file: Declared, others: readonly Pick<Declared, 'use' | 'stats'>[]): void {
+    const clash = others.find((other) => isSameFile(file, other) && other.use !== file.use);
     if (clash) {
       const uses = [file.use, clash.use].includes('read') ? 'input and output' : 'emptied and appended to';
       throw new OptionError(`The file ${showWord(file.path)} cannot be both ${uses}`);

@@ -66,11 +66,12 @@ export function interpreterOf(file: string): string | undefined {
   return /^#![ \t]*([^ \t\n\0]+)/.exec(startOf(file) ?? '')?.[1];
 }
 
-/** The program's path, if it is text with no `#!` line. As in a shell, that makes it a script for sh. */
-export function findBareScript(plan: Plan): string | undefined {
+/** The command that runs the program, if it is text with no `#!` line. As in a shell, that makes it a script for sh. */
+export function bareScriptCommand(plan: Plan): [shell: string, ...args: string[]] | undefined {
   const found = findProgram(plan);
   const start = found && startOf(seenFromHere(plan, found));
-  return start === undefined || /^#!|^.*\0/.test(start) ? undefined : found;
+  if (!found || start === undefined || /^#!|^.*\0/.test(start)) return undefined;
+  return ['/bin/sh', '--', found, ...plan.argv.slice(1)];
 }
 
 function startOf(file: string): string | undefined {

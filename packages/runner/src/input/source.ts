@@ -53,8 +53,8 @@ export function secretsOfInput(input: Input | undefined): string[] {
 export function guardInput(input: Input | undefined, files: Files): void {
   if (!isNodeReadable(input) || !('bytesRead' in input)) return;
   const { fd, path } = input as { fd?: unknown; path?: unknown };
-  if (typeof fd === 'number' || typeof path === 'string')
-    files.spare(typeof fd === 'number' ? fd : String(path));
+  if (typeof fd === 'number') files.spare(fd);
+  else if (typeof path === 'string') files.spare(path);
   void whenOpened(input);
 }
 

@@ -1,7 +1,7 @@
 import { reasonOf, systemError, warn } from '../../errors.ts';
 import { RESOURCES } from '../../options/resource-limits.ts';
 import type { Plan } from '../../plan/plan.ts';
-import { candidatePaths, findBareScript } from '../../plan/program.ts';
+import { bareScriptCommand, candidatePaths } from '../../plan/program.ts';
 import type { Wire } from '../../plan/wires.ts';
 import { signalName } from '../../result.ts';
 import { sendSignal } from '../../tree/send-signal.ts';
@@ -68,9 +68,8 @@ function replace(addon: Addon, plan: Plan): void {
 }
 
 function asBareScript(addon: Addon, plan: Plan, sources: number[]): LaunchArguments | undefined {
-  const script = findBareScript(plan);
-  if (script === undefined) return undefined;
-  return launchArguments(addon, plan, ['/bin/sh'], ['/bin/sh', '--', script, ...plan.argv.slice(1)], sources);
+  const command = bareScriptCommand(plan);
+  return command && launchArguments(addon, plan, [command[0]], command, sources);
 }
 
 function failureOf([errno, index]: [number, number]): StartFailure {

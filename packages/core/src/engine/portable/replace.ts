@@ -1,7 +1,7 @@
 import { isSystemError } from '../../errors.ts';
 import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
-import { findBareScript, requireProgram } from '../../plan/program.ts';
+import { bareScriptCommand, requireProgram } from '../../plan/program.ts';
 import { StartFailure } from '../engine.ts';
 import { optionNeedingShell } from './limits.ts';
 
@@ -20,9 +20,9 @@ export function replace(plan: Plan): void {
   if (!execve || platform === 'win32' || !inherits || changesProcess || optionNeedingShell(plan, platform))
     return;
 
-  const script = findBareScript(plan);
-  const program = script === undefined ? requireProgram(plan) : '/bin/sh';
-  const argv = script === undefined ? plan.argv : [program, '--', script, ...plan.argv.slice(1)];
+  const script = bareScriptCommand(plan);
+  const program = script?.[0] ?? requireProgram(plan);
+  const argv = script ?? plan.argv;
   const env = buildEnvironment(plan.env, platform);
   // Besides trying the arguments' size, a child that inherits our streams makes them blocking again.
   const { spawnSync } = process.getBuiltinModule('node:child_process');
