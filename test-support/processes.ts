@@ -19,6 +19,12 @@ export async function until<Value>(condition: () => Value | Promise<Value>) {
   }
 }
 
+/** Whether `condition` comes true within `limit` milliseconds, for checks that have no test's timeout around them. */
+export async function holdsWithin(limit: number, condition: () => boolean): Promise<boolean> {
+  for (const end = performance.now() + limit; !condition() && performance.now() < end; ) await setTimeout(20);
+  return condition();
+}
+
 /** Kills a process that the test started, and waits until it is gone. */
 export async function killOwn(pid: number) {
   if (!Number.isInteger(pid) || pid <= 1) throw new Error(`Refusing to signal pid ${pid}`);

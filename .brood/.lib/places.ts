@@ -1,6 +1,6 @@
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { mixin } from '@brood/cli';
 
 /** From the lowest layer up. */
@@ -18,15 +18,6 @@ interface Manifest {
 
 export function manifestOf(name: string, root: string = inRepository()): Manifest {
   return JSON.parse(readFileSync(join(root, 'packages', name, 'package.json'), 'utf8'));
-}
-
-/** Returns `folder`. */
-export function writeFiles(folder: string, files: Readonly<Record<string, string>>): string {
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return folder;
 }
 
 /** Adds `scratch`, a new folder in `parent` that is removed when the tool ends. */

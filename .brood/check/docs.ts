@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { exec, tool } from '@brood/cli';
-import { inRepository, scratchFolder, writeFiles } from '../.lib/places.ts';
+import { writeFiles } from '../../test-support/files.ts';
+import { inRepository, scratchFolder } from '../.lib/places.ts';
 
 interface Block {
   /** In a folder named for its page. A first line such as `// .brood/db.ts` gives the name. */

@@ -1,11 +1,11 @@
 import { deepEqual, ok } from 'node:assert/strict';
 import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { type Exec, exec, tool } from '@brood/cli';
-import { isAlive, killOwn } from '../../test-support/processes.ts';
-import { inRepository, manifestOf, PACKAGES, scratchFolder, writeFiles } from '../.lib/places.ts';
+import { writeFiles } from '../../test-support/files.ts';
+import { holdsWithin, isAlive, killOwn } from '../../test-support/processes.ts';
+import { inRepository, manifestOf, PACKAGES, scratchFolder } from '../.lib/places.ts';
 
 /** A new project outside the checkout, with the programs of test/fixtures/consumer in it. */
 interface Project {
@@ -124,8 +124,7 @@ async function keepsItsCleanup(
   });
   const [decoded, pid] = stdout.split('\n');
   deepEqual({ decoded, stderr, signal }, { decoded: 'é', stderr: '', signal: 'SIGKILL' });
-  for (let waits = 0; waits < 200 && isAlive(Number(pid)); waits++) await setTimeout(50);
-  const survived = isAlive(Number(pid));
+  const isGone = await holdsWithin(10_000, () => !isAlive(Number(pid)));
   await killOwn(Number(pid));
-  ok(!survived, `The grandchild of the ${format} bundle outlived it`);
+  ok(isGone, `The grandchild of the ${format} bundle outlived it`);
 }

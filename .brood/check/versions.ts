@@ -2,7 +2,8 @@ import { deepEqual } from 'node:assert/strict';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { exec, tool } from '@brood/cli';
-import { inRepository, manifestOf, PACKAGES, scratchFolder, writeFiles } from '../.lib/places.ts';
+import { writeFiles } from '../../test-support/files.ts';
+import { inRepository, manifestOf, PACKAGES, scratchFolder } from '../.lib/places.ts';
 
 const WORKSPACE = [
   'package.json',

@@ -1,5 +1,4 @@
-import { setTimeout } from 'node:timers/promises';
-import { killOwn } from '../../test-support/processes.ts';
+import { holdsWithin, killOwn } from '../../test-support/processes.ts';
 import { sleepersOf } from '../../test-support/sleepers.ts';
 import { contender, type Lab, NATIVE, PEERS, PORTABLE, program } from '../measure.ts';
 import type { Report } from '../report.ts';
@@ -78,7 +77,7 @@ async function survives({ runner, node }: Lab, name: string, fault: Fault): Prom
   const parent = runner.start(command, { env, stdout: 'pipe', killTree: false, killSignal: 'SIGKILL' });
   try {
     if (fault.signal) {
-      if (!(await within(PATIENCE, () => pids().length > 0))) throw new Error(`${name} started nothing`);
+      if (!(await holdsWithin(PATIENCE, () => pids().length > 0))) throw new Error(`${name} started nothing`);
       parent.kill(fault.signal);
     } else {
       let answer = '';
@@ -86,18 +85,13 @@ async function survives({ runner, node }: Lab, name: string, fault: Fault): Prom
         answer += chunk;
       });
       // A contender that crashes gives no answer, and has failed like one that hangs.
-      if (!(await within(PATIENCE, () => answer.endsWith('\n')))) return false;
+      if (!(await holdsWithin(PATIENCE, () => answer.endsWith('\n')))) return false;
       if (fault.output !== undefined) return JSON.parse(answer) === fault.output;
     }
-    return await within(CLEANUP_TIME, () => pids().length === 0);
+    return await holdsWithin(CLEANUP_TIME, () => pids().length === 0);
   } finally {
     await Promise.all(pids().map(killOwn));
     parent.stdout.destroy();
     await parent.stop();
   }
-}
-
-async function within(limit: number, condition: () => boolean): Promise<boolean> {
-  for (const end = performance.now() + limit; !condition() && performance.now() < end; ) await setTimeout(20);
-  return condition();
 }

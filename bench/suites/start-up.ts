@@ -1,6 +1,6 @@
 import { equal } from 'node:assert/strict';
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { writeFiles } from '../../test-support/files.ts';
 import { type Cost, interleave, type Lab, PEERS, program, type Sampler } from '../measure.ts';
 import { comparison, type Report, ratio } from '../report.ts';
 
@@ -8,10 +8,7 @@ const EMPTY = 'empty script';
 const installed = (path: string): string => join(import.meta.dirname, '..', path);
 
 function write({ scratch }: Lab, name: string, content: string): string {
-  const file = join(scratch, name);
-  mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(file, content);
-  return file;
+  return join(writeFiles(scratch, { [name]: content }), name);
 }
 
 /** Times a command from its start to its end, and checks what it printed. */
