@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { exec, flag, tool } from '@brood/cli';
 import { collect, read, typesFile } from '../.lib/declarations.ts';
 import { inRepository, manifestOf, PACKAGES } from '../.lib/places.ts';
+import { removedNames } from '../.lib/released-names.ts';
 
 const FILE = inRepository('api-report.txt');
 
@@ -11,6 +12,11 @@ export default tool({
   mixins: [exec({ exitOnError: true })],
   async run({ options, exec, print, exit }) {
     const report = await describeApi();
+    const removed = removedNames(report);
+    if (removed.length > 0) {
+      print(`These names were released, and so must stay:\n${removed.join('\n')}`);
+      return exit(1);
+    }
     if (options.write) writeFileSync(FILE, report);
     if (report === readFileSync(FILE, 'utf8')) return print('The API is as api-report.txt records it.');
     await exec.run(['diff', '-u', FILE, '-'], { input: report, expectedExitCodes: [1] });

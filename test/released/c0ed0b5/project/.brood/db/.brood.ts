@@ -1,0 +1,3 @@
+import { tool } from '@brood/cli';
+
+export default tool({ desc: 'The database', values: { engine: 'sqlite' } });
