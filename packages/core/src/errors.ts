@@ -1,4 +1,4 @@
-import { util } from './builtins.ts';
+import { util } from './system/builtins.ts';
 
 /** The base of every error that Brood throws. */
 export class BroodError extends Error {

@@ -1,9 +1,9 @@
-export type { Child } from './child.ts';
+export { type Secret, type ShellLine, secret } from './checking/secret.ts';
 export { type EngineInfo, engineInfo } from './engine/select.ts';
 export { BroodError, OptionError, SpawnError } from './errors.ts';
+export type { Child } from './options/child.ts';
 export type { Command } from './options/command.ts';
 export type { ResourceLimits } from './options/resource-limits.ts';
-export { type Secret, type ShellLine, secret } from './options/secret.ts';
 export type { SpawnOptions, TimeoutStep } from './options/spawn-options.ts';
 export type { FileTarget, InputTarget, OutputTarget } from './options/targets.ts';
 export { type ReplaceOptions, replaceProcess } from './replace-process.ts';

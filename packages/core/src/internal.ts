@@ -1,29 +1,64 @@
-// What the other Brood packages build on. It is not public API: a change here comes with releases of theirs.
-export { fs, loadDependency, util } from './builtins.ts';
-export { ChildHandle, type Piped, type Verdict } from './child.ts';
-export { ensureGuardian } from './cleanup/guardian.ts';
-export { nextTurn, now, pause, schedule, within } from './clock.ts';
-export * from './engine/engine.ts';
-export { type Interceptor, intercept, realEngine } from './engine/select.ts';
-export { blame, type CallSite, callSite, reasonOf, systemError, warn } from './errors.ts';
-export * from './index.ts';
+// What the other Brood packages build on, and no more. It is not public API: a change here comes with releases of theirs.
+import {
+  aBoolean,
+  aDuration,
+  aFunction,
+  aLimit,
+  anInteger,
+  aSignal,
+  aText,
+  oneOf,
+  rule,
+} from './checking/rules.ts';
+import { nextTurn, now, pause, schedule } from './system/clock.ts';
+
+// To check options, and refuse them in the same words.
 export {
-  type CheckedCommand,
-  checkCommand,
-  checkWord,
-  refuseIdleShell,
-  showCommand,
-} from './options/command.ts';
-export { escapeControl, quoteForShell, showWord } from './options/quote.ts';
-export * from './options/rules.ts';
-export { conceal, findSecrets, mask, reveal } from './options/secret.ts';
+  checkOptions,
+  describe,
+  type Exactly,
+  isRecord,
+  type Rule,
+  type Rules,
+  refuse,
+  suggest,
+  verdictOf,
+} from './checking/rules.ts';
+// To use the engine, or to stand in for it.
+export { ensureGuardian } from './cleanup/guardian.ts';
+export type { Ending, Engine, Process } from './engine/engine.ts';
+export { intercept, realEngine } from './engine/select.ts';
+// The public API again, so that the package loads as one file.
+export * from './index.ts';
+// To run a job: check its commands, declare its files, plan it, execute it, and give out a handle.
+export { type CheckedCommand, checkCommand, checkWord, refuseIdleShell } from './options/command.ts';
 export { SPAWN_RULES } from './options/spawn-options.ts';
-export * from './options/targets.ts';
+// To take a child's output.
+export { isFileTarget, RECEIVER, type Receiver } from './options/targets.ts';
 export { type Descriptor, Files } from './plan/files.ts';
 export type { Plan } from './plan/plan.ts';
-export { NULL_WIRE, type Wire } from './plan/wires.ts';
+export { StartFailure } from './plan/start-failure.ts';
+export type { Wire } from './plan/wires.ts';
 export { refusePipes } from './spawn.ts';
+export { ChildHandle, type Verdict } from './supervise/child-handle.ts';
 export { Execution } from './supervise/execution.ts';
 export { type Job, planJob, secretsOfJob } from './supervise/job.ts';
-export { type Cause, type Outcome, subject } from './supervise/outcome.ts';
+export type { Cause, Outcome } from './supervise/outcome.ts';
 export { streamsOf } from './supervise/streams.ts';
+export type { Reader, ReadListener, Writer } from './system/pipe-ends.ts';
+
+/** What the value of an option may be. */
+export const rules = { aBoolean, aDuration, aFunction, aLimit, anInteger, aSignal, aText, oneOf, rule };
+
+// To word errors and logs, with users' text quoted and their secrets masked.
+export { escapeControl, quoteForShell, showWord } from './checking/quote.ts';
+export { conceal, findSecrets, mask, reveal } from './checking/secret.ts';
+export { blame, type CallSite, callSite, reasonOf, systemError, warn } from './errors.ts';
+export { showCommand } from './options/command.ts';
+export { subject } from './supervise/outcome.ts';
+
+// To wait, and to load.
+export { loadDependency } from './system/builtins.ts';
+
+/** Only `schedule` follows a test's fake timers. */
+export const clock = { nextTurn, now, pause, schedule };

@@ -1,14 +1,14 @@
-import { StartFailure } from './engine/engine.ts';
+import { checkOptions } from './checking/rules.ts';
 import { blame, blaming, type CallSite, callSite, OptionError } from './errors.ts';
 import type { Command } from './options/command.ts';
-import { checkOptions } from './options/rules.ts';
 import { SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
 import { isPipeTarget } from './options/targets.ts';
-import { hasTerminal } from './plan/group.ts';
 import { requireProgram } from './plan/program.ts';
+import { StartFailure } from './plan/start-failure.ts';
 import { prepareJob, refusePipes, startJob } from './spawn.ts';
 import type { Job, PlannedStage } from './supervise/job.ts';
 import { spawnCause } from './supervise/outcome.ts';
+import { hasTerminal } from './system/terminal.ts';
 
 const SUPERVISING = ['timeout', 'signal', 'killSignal', 'killGrace', 'killTree', 'cleanup'] as const;
 const FORWARDED = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'] as const;

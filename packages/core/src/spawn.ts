@@ -1,10 +1,11 @@
-import { type Child, ChildHandle, type Verdict } from './child.ts';
+import { checkOptions, type Exactly } from './checking/rules.ts';
 import { blame, blaming, type CallSite, callSite, OptionError } from './errors.ts';
+import type { Child } from './options/child.ts';
 import { type Command, checkCommand, refuseIdleShell } from './options/command.ts';
-import { checkOptions, type Exactly } from './options/rules.ts';
 import { SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
 import { Files } from './plan/files.ts';
 import type { Result } from './result.ts';
+import { ChildHandle, type Verdict } from './supervise/child-handle.ts';
 import { Execution } from './supervise/execution.ts';
 import { type Job, type PlannedStage, planJob } from './supervise/job.ts';
 import type { Outcome } from './supervise/outcome.ts';

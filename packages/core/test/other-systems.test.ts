@@ -11,7 +11,7 @@ import { planProcess } from '../src/plan/plan.ts';
 import { windowsCandidates } from '../src/plan/program.ts';
 import { shellInvocation } from '../src/plan/shell.ts';
 import { planWires } from '../src/plan/wires.ts';
-import { sendSignal } from '../src/tree/send-signal.ts';
+import { sendSignal } from '../src/system/send-signal.ts';
 import { listingProgram } from '../src/tree/walked-tree.ts';
 import { sleepers } from './support/trees.ts';
 

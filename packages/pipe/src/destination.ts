@@ -1,15 +1,13 @@
 import type { FileHandle } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import {
-  anOpenDescriptor,
-  checkFileTarget,
-  checkPipeTarget,
   type Files,
   type FileTarget,
   isFileTarget,
-  isPipeTarget,
   OptionError,
+  RECEIVER,
   refuse,
+  SPAWN_RULES,
   showWord,
   suggest,
 } from '@brood/core/internal';
@@ -44,10 +42,9 @@ export function checkDestination(value: unknown, name: string, within: readonly 
     if (within.includes(value)) throw new OptionError(`${name} is a tee that contains itself`);
     for (const [index, branch] of value.entries())
       checkDestination(branch, `${name}[${index}]`, [...within, value]);
-  } else if (typeof value === 'number') anOpenDescriptor(value, name);
-  else if (isFileTarget(value)) checkFileTarget(value, name);
-  else if (isPipeTarget(value)) checkPipeTarget(value, name);
-  else if (isFileHandle(value)) {
+  } else if (typeof value === 'number' || isFileTarget(value) || RECEIVER in Object(value)) {
+    SPAWN_RULES.stdout(value, name);
+  } else if (isFileHandle(value)) {
     if (value.fd < 0) throw new OptionError(`${name} is a FileHandle that has been closed`);
   } else if (isNodeWritable(value)) {
     if (value.destroyed || value.writableEnded) throw new OptionError(`${name} is a stream that has ended`);

@@ -1,6 +1,4 @@
 import {
-  aDuration,
-  anInteger,
   checkOptions,
   type Engine,
   engineInfo,
@@ -12,6 +10,7 @@ import {
   type Rules,
   realEngine,
   reasonOf,
+  rules,
 } from '@brood/core/internal';
 import { toBytes } from './bytes.ts';
 import { checkDestination, type Destination, sinksOf } from './destination.ts';
@@ -28,7 +27,7 @@ export interface MonitoredPipeOptions {
   readonly drainTimeout?: number | undefined;
 }
 
-const RULES: Rules<MonitoredPipeOptions> = { chunkSize: anInteger(1), drainTimeout: aDuration };
+const RULES: Rules<MonitoredPipeOptions> = { chunkSize: rules.anInteger(1), drainTimeout: rules.aDuration };
 
 /** A pipe that children write to, and that passes their bytes on to a destination. `await using` closes it. */
 export class MonitoredPipe implements AsyncDisposable {

@@ -1,4 +1,4 @@
-import { type Reader, type Receiver, schedule } from '@brood/core/internal';
+import { clock, type Reader, type Receiver } from '@brood/core/internal';
 import type { Sink } from './sink.ts';
 import { type Failure, Tee } from './tee.ts';
 
@@ -121,7 +121,7 @@ export class Pump implements Receiver {
     await this.#whileProgressing(this.#working);
     if (this.isReading) {
       await new Promise<void>((resolve) => {
-        const cancel = schedule(drainTimeout, resolve);
+        const cancel = clock.schedule(drainTimeout, resolve);
         this.#onChange = () => {
           if (this.isReading && !this.#isCut) return;
           cancel();
@@ -151,7 +151,7 @@ export class Pump implements Receiver {
     const stalled = await new Promise<boolean>((resolve) => {
       this.#onChange = () => {
         cancel?.();
-        if (this.#isCut) cancel = schedule(STALL_LIMIT, () => resolve(true));
+        if (this.#isCut) cancel = clock.schedule(STALL_LIMIT, () => resolve(true));
       };
       this.#onChange();
       void pending.then(() => resolve(false));

@@ -20,27 +20,27 @@ export {
   OutputLimitError,
   ProcessIOError,
 } from '@brood/pipe/internal';
-export type { BackgroundChild } from './background.ts';
 export { cmd } from './command/cmd.ts';
 export { type Pipeline, pipeline, type Runnable } from './command/pipeline.ts';
 export { sh } from './command/sh.ts';
+export type { DialogStep } from './input/dialog.ts';
+export type { Input } from './input/source.ts';
+export type { IsolateOptions, IsolateResult, ModuleTarget } from './isolate/types.ts';
+export type { BackgroundChild } from './launch/background.ts';
+export type { Recorder, RunEvent } from './log/events.ts';
+export type { Logger, LogLevel } from './log/log.ts';
+export { setDefaults } from './options/defaults.ts';
+export type { CaptureOptions, Defaults, RunOptions, StartOptions } from './options/options.ts';
 export {
   AbortError,
-  CommandError,
   FailedError,
   SerializationError,
   SignaledError,
   TimeoutError,
   UnprocessedInputError,
-} from './errors.ts';
-export type { DialogStep } from './input/dialog.ts';
-export type { Input } from './input/source.ts';
-export type { IsolateOptions, IsolateResult, ModuleTarget } from './isolate/types.ts';
-export { setDefaults } from './options/defaults.ts';
-export type { CaptureOptions, Defaults, RunOptions, StartOptions } from './options/options.ts';
-export type { Recorder, RunEvent } from './report/events.ts';
-export type { Logger, LogLevel } from './report/log.ts';
-export type { CapturedOutput, FailureResult, RunResult, SuccessResult } from './result.ts';
+} from './result/errors.ts';
+export type { CapturedOutput, FailureResult, RunResult, SuccessResult } from './result/result.ts';
+export { CommandError } from './result/result.ts';
 export {
   bindCommand,
   capture,
@@ -52,5 +52,5 @@ export {
   runNode,
   runWithCapture,
   start,
-} from './runner.ts';
-export type { BindOptions, BoundCommand, Runner } from './runner-type.ts';
+} from './verbs/runner.ts';
+export type { BindOptions, BoundCommand, Runner } from './verbs/runner-type.ts';

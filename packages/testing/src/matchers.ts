@@ -1,7 +1,9 @@
-import { anInteger, aSignal, escapeControl, type Result, refuse, util } from '@brood/core/internal';
-import type { FakeCall } from './fakes/call.ts';
+import { escapeControl, type Result, refuse, rules } from '@brood/core/internal';
+import type { FakeCall } from './engine/call.ts';
 import { ANY_COMMAND, type Pattern, patternOf, withOptions } from './fakes/match.ts';
 import { listing } from './fakes/unmatched.ts';
+
+const util = process.getBuiltinModule('node:util');
 
 /** The part of the test runner's matcher state that these need. */
 interface State {
@@ -33,7 +35,7 @@ export function toHaveRunTimes(
   match?: unknown,
   options?: object,
 ): Verdict {
-  anInteger(0)(count, 'The count');
+  rules.anInteger(0)(count, 'The count');
   const calls = callsOf(received);
   const pattern = wanted(match, options);
   const actual = calls.filter(pattern.test).length;
@@ -62,7 +64,7 @@ export function toHaveRunInOrder(this: State, received: unknown, ...matches: unk
 }
 
 export function toHaveEndedWith(this: State, received: unknown, status: unknown): Verdict {
-  (typeof status === 'number' ? anInteger(0) : aSignal)(status, 'The status');
+  (typeof status === 'number' ? rules.anInteger(0) : rules.aSignal)(status, 'The status');
   const result = ((received as { result?: unknown } | null)?.result ?? received) as Ended | null | undefined;
   if (typeof result?.effectiveCode !== 'number') {
     refuse('What is expected to have ended', 'a result, or an error that carries one', received);

@@ -1,6 +1,6 @@
 // Importing this module adds the matchers to vitest's `expect`.
 import { expect } from 'vitest';
-import type { CallOptions } from './fakes/call.ts';
+import type { CallOptions } from './engine/call.ts';
 import type { CommandMatch } from './fakes/match.ts';
 import { toHaveEndedWith, toHaveRun, toHaveRunInOrder, toHaveRunTimes } from './matchers.ts';
 

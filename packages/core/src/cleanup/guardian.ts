@@ -1,11 +1,12 @@
-import { type Process, StartFailure } from '../engine/engine.ts';
+import type { Process } from '../engine/engine.ts';
 import { realEngine } from '../engine/select.ts';
 import { reasonOf, warn } from '../errors.ts';
 import { DEFAULT_KILL_GRACE, DEFAULT_KILL_SIGNAL, type SpawnOptions } from '../options/spawn-options.ts';
 import { planEnvironment } from '../plan/environment.ts';
-import { hasTerminal } from '../plan/group.ts';
 import { type Plan, planProcess } from '../plan/plan.ts';
+import { StartFailure } from '../plan/start-failure.ts';
 import { IN_PIPE, NULL_WIRE, OUT_PIPE, type Wire } from '../plan/wires.ts';
+import { hasTerminal } from '../system/terminal.ts';
 import { keepSpareDescriptor } from '../tree/process-table.ts';
 import { Ledger } from './ledger.ts';
 import { GUARDIAN, WITNESS } from './scripts.ts';

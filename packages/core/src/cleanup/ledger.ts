@@ -1,4 +1,4 @@
-import { fs, path } from '../builtins.ts';
+import { fs, path } from '../system/builtins.ts';
 import { newMarker } from '../tree/marker.ts';
 
 const LINE_LENGTH = 96;

@@ -1,6 +1,7 @@
-import type { Writable } from 'node:stream';
 import type { Plan } from '../plan/plan.ts';
+import type { StartFailure } from '../plan/start-failure.ts';
 import type { Usage } from '../result.ts';
+import type { Reader, Writer } from '../system/pipe-ends.ts';
 
 /** The system calls behind a command. Decisions about waiting, stopping and redirecting are made above it. */
 export interface Engine {
@@ -36,50 +37,4 @@ export interface Ending {
   readonly failure?: StartFailure;
   /** Set if the code behind a virtual process threw. The caller gets that error as it is. */
   readonly thrown?: { readonly error: unknown };
-}
-
-export interface ReadListener {
-  /** The memory of `chunk` may be reused once this returns. */
-  data(chunk: Buffer): void;
-  /** At end of file, or on a failure. The reader has closed itself. */
-  end(error?: Error): void;
-}
-
-/** Our end of a pipe that a child writes to. Every method is harmless once it is closed. */
-export interface Reader {
-  /** Starts reading. It is called at most once. */
-  read(listener: ReadListener): void;
-  pause(paused: boolean): void;
-  /** Delivers what the pipe holds now, even while paused, and the end if no writer is left. */
-  flush(): Promise<void> | undefined;
-  keepAlive(keep: boolean): void;
-  /** The listener hears no more. */
-  close(): void;
-  /** Closes it so that its writer gets SIGPIPE. Absent where `close` does that by itself. */
-  breakPipe?(): Promise<void>;
-}
-
-/** Our end of a pipe that a child reads from. */
-export interface Writer {
-  /** Always the same stream. The caller listens for its errors. Unless it is writing, it keeps nothing alive. */
-  stream(): Writable;
-  close(): void;
-}
-
-export type StartStep =
-  'create' | 'group' | 'descriptors' | 'chroot' | 'cwd' | 'rlimits' | 'gid' | 'uid' | 'exec';
-
-/** Why a process did not start, before it is put into words for the user. */
-export class StartFailure extends Error {
-  declare readonly cause: NodeJS.ErrnoException;
-  /** Undefined if the engine cannot tell. */
-  readonly step: StartStep | undefined;
-  /** The whole reason, where the thrower knows it. */
-  readonly reason: string | undefined;
-
-  constructor(cause: NodeJS.ErrnoException, step?: StartStep, reason?: string) {
-    super(reason ?? cause.message, { cause });
-    this.step = step;
-    this.reason = reason;
-  }
 }

@@ -1,5 +1,5 @@
+import { oneOf } from '../checking/rules.ts';
 import { OptionError } from '../errors.ts';
-import { oneOf } from '../options/rules.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Engine } from './engine.ts';
 import { loadAddon } from './native/addon.ts';

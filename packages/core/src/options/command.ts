@@ -1,7 +1,7 @@
+import { hasControl, showWord } from '../checking/quote.ts';
+import { checkText, refuse } from '../checking/rules.ts';
+import { mask, reveal, type Secret, type ShellLine } from '../checking/secret.ts';
 import { OptionError } from '../errors.ts';
-import { hasControl, showWord } from './quote.ts';
-import { checkText, refuse } from './rules.ts';
-import { mask, reveal, type Secret, type ShellLine } from './secret.ts';
 
 /** A string is a line for the shell. An array is a program and its arguments, and never meets a shell. */
 export type Command = string | ShellLine | readonly (string | number | Secret)[];

@@ -1,5 +1,5 @@
+import { aLimit, checkOptions, type Rule, refuse } from '../checking/rules.ts';
 import { OptionError } from '../errors.ts';
-import { aLimit, checkOptions, type Rule, refuse } from './rules.ts';
 
 /** In the order of Linux's RLIMIT_ numbers. */
 export const RESOURCES = [

@@ -1,7 +1,3 @@
-import type { Child } from '../child.ts';
-import { OptionError } from '../errors.ts';
-import { checkWord } from './command.ts';
-import { aResourceLimitSet, type ResourceLimits } from './resource-limits.ts';
 import {
   aBoolean,
   aDuration,
@@ -20,15 +16,14 @@ import {
   type Rules,
   refuse,
   rule,
-} from './rules.ts';
-import type { Secret } from './secret.ts';
-import {
-  anInputTarget,
-  anOutputTarget,
-  extraTargets,
-  type InputTarget,
-  type OutputTarget,
-} from './targets.ts';
+} from '../checking/rules.ts';
+import type { Secret } from '../checking/secret.ts';
+import { OptionError } from '../errors.ts';
+import type { Child } from './child.ts';
+import { checkWord } from './command.ts';
+import { aResourceLimitSet, type ResourceLimits } from './resource-limits.ts';
+import type { StreamOptions } from './targets.ts';
+import { anInputTarget, anOutputTarget, extraTargets } from './targets.ts';
 
 /** One step of a timeout. `after` counts from the start of the command. */
 export interface TimeoutStep<Running = Child> {
@@ -38,7 +33,7 @@ export interface TimeoutStep<Running = Child> {
 }
 
 /** How to start and supervise a command. Times are milliseconds. No option changes this process. */
-export interface SpawnOptions {
+export interface SpawnOptions extends StreamOptions {
   /** The working directory. Under `chroot` it is a path inside the new root. Default: ours. */
   readonly cwd?: string | URL | undefined;
   /** Variables to add to ours. `null` or `undefined` removes one. */
@@ -61,14 +56,6 @@ export interface SpawnOptions {
   readonly rlimits?: ResourceLimits | undefined;
   /** The directory that the child sees as `/`. The program is looked up inside it. */
   readonly chroot?: string | URL | undefined;
-  /** Default: `'inherit'`. */
-  readonly stdin?: InputTarget | undefined;
-  /** `'merge'` is `1>&2`. Default: `'inherit'`. */
-  readonly stdout?: OutputTarget | 'merge' | undefined;
-  /** `'merge'` is `2>&1`. Default: `'inherit'`. */
-  readonly stderr?: OutputTarget | 'merge' | undefined;
-  /** Descriptors from 3 up; the child gets no others. A file is opened for writing, and `'pipe'` goes both ways. */
-  readonly fds?: Readonly<Record<number, OutputTarget | undefined>> | undefined;
   /**
    * Stops the tree after this long; 0 and Infinity mean never. With steps, the command has timed out once one of
    * them signals it or the last one runs, and SIGKILL follows the last by `killGrace`. Default: none.

@@ -1,5 +1,3 @@
-import type { Reader } from '../engine/engine.ts';
-import { OptionError } from '../errors.ts';
 import {
   aBoolean,
   anOpenDescriptor,
@@ -12,7 +10,9 @@ import {
   type Rule,
   type Rules,
   refuse,
-} from './rules.ts';
+} from '../checking/rules.ts';
+import { OptionError } from '../errors.ts';
+import type { Reader } from '../system/pipe-ends.ts';
 
 /** A file to write. A relative path starts from this process's directory, not from the `cwd` option. */
 export interface FileTarget {
@@ -46,7 +46,19 @@ export type InputTarget = Keyword | number | { readonly file: string | URL };
 /** Where a child's output goes: a keyword, one of our descriptors, a file, or a MonitoredPipe. */
 export type OutputTarget = Keyword | number | FileTarget | PipeTarget;
 
-export const KEYWORDS: readonly string[] = ['inherit', 'ignore', 'close', 'pipe'];
+/** What a child's descriptors are connected to. */
+export interface StreamOptions {
+  /** Default: `'inherit'`. */
+  readonly stdin?: InputTarget | undefined;
+  /** `'merge'` is `1>&2`. Default: `'inherit'`. */
+  readonly stdout?: OutputTarget | 'merge' | undefined;
+  /** `'merge'` is `2>&1`. Default: `'inherit'`. */
+  readonly stderr?: OutputTarget | 'merge' | undefined;
+  /** Descriptors from 3 up; the child gets no others. A file is opened for writing, and `'pipe'` goes both ways. */
+  readonly fds?: Readonly<Record<number, OutputTarget | undefined>> | undefined;
+}
+
+const KEYWORDS: readonly string[] = ['inherit', 'ignore', 'close', 'pipe'];
 const HIGHEST_DESCRIPTOR = 1023;
 
 export function isPipeTarget(target: unknown): target is PipeTarget {
@@ -59,16 +71,12 @@ export function isFileTarget(target: unknown): target is FileTarget {
 
 const FILE_RULES: Rules<FileTarget> = { file: aPath, append: aBoolean, mode: permissions(0o7777) };
 
-export function checkFileTarget(
-  target: FileTarget,
-  name: string,
-  rules: Record<string, Rule> = FILE_RULES,
-): void {
+function checkFileTarget(target: FileTarget, name: string, rules: Record<string, Rule> = FILE_RULES): void {
   checkOptions(target, rules, name);
   if (target.file === undefined) aPath(target.file, `${name}.file`);
 }
 
-export function checkPipeTarget(target: PipeTarget, name: string): void {
+function checkPipeTarget(target: PipeTarget, name: string): void {
   if (!target[RECEIVER].open) throw new OptionError(`${name} is a MonitoredPipe that has been closed`);
 }
 

@@ -1,5 +1,5 @@
+import { reveal } from '../checking/secret.ts';
 import { checkWord } from '../options/command.ts';
-import { reveal } from '../options/secret.ts';
 import type { SpawnOptions } from '../options/spawn-options.ts';
 import { MARKER_VARIABLE } from '../tree/marker.ts';
 

@@ -1,11 +1,11 @@
 import type { Stats } from 'node:fs';
-import { fs } from '../builtins.ts';
-import { StartFailure } from '../engine/engine.ts';
+import { showWord } from '../checking/quote.ts';
+import { toPath } from '../checking/rules.ts';
 import { OptionError, reasonOf } from '../errors.ts';
-import { showWord } from '../options/quote.ts';
-import { toPath } from '../options/rules.ts';
 import type { FileTarget } from '../options/targets.ts';
-import { inspect } from './program.ts';
+import { fs } from '../system/builtins.ts';
+import { inspect } from '../system/paths.ts';
+import { StartFailure } from './start-failure.ts';
 
 /** For a declared file, `fd` is set when the files are opened. */
 export interface Descriptor {

@@ -1,10 +1,11 @@
+import { toPath } from '../checking/rules.ts';
 import { OptionError } from '../errors.ts';
 import type { CheckedCommand } from '../options/command.ts';
 import { listLimits, type ResourceLimit } from '../options/resource-limits.ts';
-import { toPath } from '../options/rules.ts';
 import type { SpawnOptions } from '../options/spawn-options.ts';
+import { hasTerminal } from '../system/terminal.ts';
 import type { Environment } from './environment.ts';
-import { chooseGroup, hasTerminal } from './group.ts';
+import { chooseGroup } from './group.ts';
 import { shellInvocation } from './shell.ts';
 import type { Wire } from './wires.ts';
 

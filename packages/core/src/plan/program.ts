@@ -1,10 +1,9 @@
-import { fs, path } from '../builtins.ts';
-import { StartFailure } from '../engine/engine.ts';
 import { systemError } from '../errors.ts';
+import { fs, path } from '../system/builtins.ts';
+import { DEFAULT_PATH, inspect, isRunnable, searchPath } from '../system/paths.ts';
 import { buildEnvironment, variableOf } from './environment.ts';
 import type { Plan } from './plan.ts';
-
-const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
+import { StartFailure } from './start-failure.ts';
 
 /** Where the program may be, as the child sees it. The child's PATH is searched, or ours if it has none. */
 export function candidatePaths({ program, env }: Plan): string[] {
@@ -12,10 +11,6 @@ export function candidatePaths({ program, env }: Plan): string[] {
     return windowsCandidates(program, buildEnvironment(env, 'win32'), process.env);
   if (program.includes('/')) return [program];
   return searchPath(program, variableOf(env, 'PATH') ?? process.env.PATH ?? DEFAULT_PATH);
-}
-
-function searchPath(name: string, folders: string): string[] {
-  return folders.split(':').map((folder) => `${folder || '.'}/${name}`);
 }
 
 /** Windows tries the working directory first, and each place with every extension in PATHEXT. */
@@ -42,10 +37,6 @@ function findProgram(plan: Plan): string | undefined {
     // A link in another root points to a place in that root, and cannot be followed from here.
     return isRunnable(file) || (plan.chroot !== undefined && inspect(file, fs.lstatSync)?.isSymbolicLink());
   });
-}
-
-export function findOnPath(name: string, folders = process.env.PATH ?? DEFAULT_PATH): string | undefined {
-  return searchPath(name, folders).find(isRunnable);
 }
 
 /** The program's path. Throws the StartFailure that trying to run it would give, as far as that can be foreseen. */
@@ -85,26 +76,4 @@ function startOf(file: string): string | undefined {
   } finally {
     if (fd !== undefined) fs.closeSync(fd);
   }
-}
-
-/** The file's status, or undefined if it cannot be reached. */
-export function inspect(file: string, stat = fs.statSync): import('node:fs').Stats | undefined {
-  try {
-    return stat(file, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
-
-export function mayExecute(file: string): boolean {
-  try {
-    fs.accessSync(file, fs.constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-function isRunnable(file: string): boolean {
-  return inspect(file)?.isFile() === true && mayExecute(file);
 }

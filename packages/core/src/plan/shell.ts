@@ -1,5 +1,5 @@
+import { showWord } from '../checking/quote.ts';
 import { OptionError } from '../errors.ts';
-import { showWord } from '../options/quote.ts';
 
 const POSIX_SHELLS = /^(?:sh|ash|dash|bash|ksh\d*|mksh|oksh|yash|zsh)$/;
 

@@ -1,7 +1,7 @@
-import type { Reader } from '../engine/engine.ts';
 import { OptionError } from '../errors.ts';
 import type { SpawnOptions } from '../options/spawn-options.ts';
 import { isPipeTarget, type OutputTarget, RECEIVER, type Receiver } from '../options/targets.ts';
+import type { Reader } from '../system/pipe-ends.ts';
 import type { Descriptor, Files } from './files.ts';
 
 /** What one descriptor of a child is. Directions are the child's: it reads an `in` pipe. */

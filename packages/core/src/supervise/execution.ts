@@ -1,9 +1,10 @@
-import { now } from '../clock.ts';
-import { type Process, StartFailure } from '../engine/engine.ts';
+import { aSignal } from '../checking/rules.ts';
+import type { Process } from '../engine/engine.ts';
 import { OptionError, reasonOf, warn } from '../errors.ts';
-import { aSignal } from '../options/rules.ts';
 import { DEFAULT_KILL_GRACE, DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
-import { hasTerminal } from '../plan/group.ts';
+import { StartFailure } from '../plan/start-failure.ts';
+import { now } from '../system/clock.ts';
+import { hasTerminal } from '../system/terminal.ts';
 import { stopTree } from '../tree/stop-tree.ts';
 import type { Tree } from '../tree/tree.ts';
 import { treeOf } from '../tree/tree-of.ts';

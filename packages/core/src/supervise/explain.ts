@@ -1,9 +1,10 @@
-import type { StartFailure } from '../engine/engine.ts';
+import { showWord } from '../checking/quote.ts';
+import { mask } from '../checking/secret.ts';
 import { reasonOf } from '../errors.ts';
-import { showWord } from '../options/quote.ts';
-import { mask } from '../options/secret.ts';
 import type { Plan } from '../plan/plan.ts';
-import { candidatePaths, inspect, interpreterOf, mayExecute, seenFromHere } from '../plan/program.ts';
+import { candidatePaths, interpreterOf, seenFromHere } from '../plan/program.ts';
+import type { StartFailure } from '../plan/start-failure.ts';
+import { inspect, mayExecute } from '../system/paths.ts';
 
 export interface Explanation {
   readonly reason: string;

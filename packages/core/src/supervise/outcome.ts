@@ -1,8 +1,9 @@
-import type { Ending, StartFailure } from '../engine/engine.ts';
+import { showWord } from '../checking/quote.ts';
+import { mask } from '../checking/secret.ts';
+import type { Ending } from '../engine/engine.ts';
 import { SpawnError } from '../errors.ts';
-import { showWord } from '../options/quote.ts';
-import { mask } from '../options/secret.ts';
 import { DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
+import type { StartFailure } from '../plan/start-failure.ts';
 import { codeOfSignal, type Result } from '../result.ts';
 import { explain } from './explain.ts';
 import type { Job, PlannedStage } from './job.ts';

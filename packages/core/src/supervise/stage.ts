@@ -1,6 +1,7 @@
 import { guard, type Ward } from '../cleanup/guardian.ts';
-import { now } from '../clock.ts';
-import type { Ending, Process, Reader } from '../engine/engine.ts';
+import type { Ending, Process } from '../engine/engine.ts';
+import { now } from '../system/clock.ts';
+import type { Reader } from '../system/pipe-ends.ts';
 import type { Root } from '../tree/tree.ts';
 import type { Job, PlannedStage } from './job.ts';
 

@@ -1,6 +1,7 @@
 import type { Duplex, Readable, Writable } from 'node:stream';
-import type { Process, Reader } from '../engine/engine.ts';
+import type { Process } from '../engine/engine.ts';
 import type { Wire } from '../plan/wires.ts';
+import type { Reader } from '../system/pipe-ends.ts';
 
 /**
  * A Node stream for each `'pipe'` that the caller asked for, by descriptor. A command that did not start gets

@@ -1,5 +1,5 @@
-import { schedule } from '../clock.ts';
 import type { TimeoutStep } from '../options/spawn-options.ts';
+import { schedule } from '../system/clock.ts';
 
 /** What a timeout does to a command. */
 export interface Deadline {

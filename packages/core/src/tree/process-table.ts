@@ -1,5 +1,5 @@
-import { fs } from '../builtins.ts';
-import { nextTurn, now } from '../clock.ts';
+import { fs } from '../system/builtins.ts';
+import { nextTurn, now } from '../system/clock.ts';
 import { markersIn } from './marker.ts';
 
 /** A living process. A pid and a start time together are never reused. */

@@ -1,5 +1,5 @@
+import { sendSignal } from '../system/send-signal.ts';
 import { type Entry, type ProcessTable, readProcessTable, whenTableIsFresh } from './process-table.ts';
-import { sendSignal } from './send-signal.ts';
 import { type Root, runningOf, runningPids, type Tree } from './tree.ts';
 
 /**

@@ -1,4 +1,4 @@
-import { now, pause } from '../clock.ts';
+import { now, pause } from '../system/clock.ts';
 import type { Tree } from './tree.ts';
 
 export interface StopPolicy {

@@ -1,6 +1,6 @@
-import { loadDependency } from '../builtins.ts';
-import { findOnPath } from '../plan/program.ts';
-import { sendSignal } from './send-signal.ts';
+import { loadDependency } from '../system/builtins.ts';
+import { findOnPath } from '../system/paths.ts';
+import { sendSignal } from '../system/send-signal.ts';
 import { type Root, runningOf, runningPids, type Tree } from './tree.ts';
 
 type TreeKill = (pid: number, signal: string, done: () => void) => void;

@@ -1,4 +1,4 @@
-import { aFunction, aLimit, checkOptions, type Rules } from '@brood/core/internal';
+import { checkOptions, type Rules, rules } from '@brood/core/internal';
 import type { Destination } from '../destination.ts';
 import { ifPromise, OPEN, type Sink } from '../sink.ts';
 import { DEFAULT_MAX_LINE_LENGTH, LineSplitter } from './line-splitter.ts';
@@ -9,14 +9,14 @@ export interface EachLineOptions {
   readonly maxLineLength?: number | undefined;
 }
 
-const RULES: Rules<EachLineOptions> = { maxLineLength: aLimit };
+const RULES: Rules<EachLineOptions> = { maxLineLength: rules.aLimit };
 
 /**
  * A destination that calls `onLine` with each line, without its LF or CRLF, and awaits what it returns.
  * The text is UTF-8, or under the runner in the command's `encoding`.
  */
 export function eachLine(onLine: (line: string) => unknown, options: EachLineOptions = {}): Destination {
-  aFunction(onLine, "eachLine's argument");
+  rules.aFunction(onLine, "eachLine's argument");
   checkOptions(options, RULES);
   const limit = options.maxLineLength ?? DEFAULT_MAX_LINE_LENGTH;
   return { [OPEN]: (newDecoder) => lineSink(new LineSplitter(newDecoder(), limit), onLine) };

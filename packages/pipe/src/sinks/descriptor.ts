@@ -1,5 +1,7 @@
-import { type Descriptor, fs, pause } from '@brood/core/internal';
+import { clock, type Descriptor } from '@brood/core/internal';
 import type { Sink } from '../sink.ts';
+
+const fs = process.getBuiltinModule('node:fs');
 
 /** Node has no way to wait until a non-blocking descriptor has room, so a full one is tried again after this long. */
 const RETRY_DELAY = 2;
@@ -27,7 +29,7 @@ async function writeInBackground(target: Descriptor, chunk: Buffer): Promise<voi
         else resolve(error ? 0 : count);
       }),
     );
-    if (written === 0) await pause(RETRY_DELAY);
+    if (written === 0) await clock.pause(RETRY_DELAY);
     at += written;
   }
 }

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { nextTurn } from '@brood/core/internal';
+import { clock } from '@brood/core/internal';
 import { whenOpened } from '../opening.ts';
 import type { Sink } from '../sink.ts';
 
@@ -34,7 +34,7 @@ export function nodeStreamSink(stream: Writable, label: string): Sink {
       await new Promise<void>((resolve) => {
         wake = resolve;
         // Nothing is pending in the stream. If its `write` is a test's stub, no callback will ever come.
-        if (stream.writableLength === 0) void nextTurn().then(resolve);
+        if (stream.writableLength === 0) void clock.nextTurn().then(resolve);
       });
     }
     if (failure) throw failure;

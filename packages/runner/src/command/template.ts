@@ -1,4 +1,4 @@
-import { checkText, checkWord, OptionError, reveal, type Secret } from '@brood/core/internal';
+import { checkWord, OptionError, reveal, type Secret } from '@brood/core/internal';
 
 /** One argument of a command. */
 export type Argument = string | number | Secret;
@@ -24,7 +24,7 @@ export function checkTemplate(strings: TemplateStringsArray, tag: string): void 
   if (!Array.isArray(strings) || !Array.isArray(strings.raw)) {
     throw new OptionError(`${tag} is a template tag: write ${tag}\`…\`, with no parentheses`);
   }
-  for (const text of [...strings, ...strings.raw]) checkText(text ?? '', `The ${tag} template`);
+  for (const text of [...strings, ...strings.raw]) checkWord(text ?? '', `The ${tag} template`);
 }
 
 export function checkValue(value: unknown, index: number, tag: string): Value {

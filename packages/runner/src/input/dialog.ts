@@ -1,4 +1,12 @@
-import { checkOptions, type Rule, type Rules, refuse, reveal, rule, type Secret } from '@brood/core/internal';
+import {
+  checkOptions,
+  type Rule,
+  type Rules,
+  refuse,
+  reveal,
+  rules,
+  type Secret,
+} from '@brood/core/internal';
 import { aTextOrSecret, textOf } from './source.ts';
 
 /** A prompt and its answer. */
@@ -13,7 +21,7 @@ export interface DialogStep {
 const MEMORY = 64 * 1024;
 
 const STEP_RULES: Rules<DialogStep> = {
-  expect: rule('a RegExp or a string that is not empty', (value) => {
+  expect: rules.rule('a RegExp or a string that is not empty', (value) => {
     return value instanceof RegExp || (typeof value === 'string' && value !== '');
   }),
   send: aTextOrSecret,

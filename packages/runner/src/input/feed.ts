@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { nextTurn, now } from '@brood/core/internal';
+import { clock } from '@brood/core/internal';
 import { type Sink, toBytes } from '@brood/pipe/internal';
 import { type Input, openInput, type Source } from './source.ts';
 
@@ -31,7 +31,7 @@ export function feed(
       return;
     }
     source = opened;
-    for (let turnEnds = now() + LONGEST_TURN; source; ) {
+    for (let turnEnds = clock.now() + LONGEST_TURN; source; ) {
       // A web stream fails the read that is pending when we let go of it.
       const step = await Promise.resolve(opened.next()).catch((error: unknown) =>
         source ? Promise.reject(error) : undefined,
@@ -41,9 +41,9 @@ export function feed(
       const chunk = toBytes(step.value, 'A chunk');
       observer?.write(chunk);
       if (await new Promise((resolve) => stdin.write(chunk, resolve))) break;
-      if (now() < turnEnds) continue;
-      await nextTurn();
-      turnEnds = now() + LONGEST_TURN;
+      if (clock.now() < turnEnds) continue;
+      await clock.nextTurn();
+      turnEnds = clock.now() + LONGEST_TURN;
     }
     observer?.finish?.();
     stdin.end();

@@ -1,7 +1,6 @@
 import type { Readable } from 'node:stream';
 import { type Files, OptionError, type Rule, refuse, reveal, type Secret } from '@brood/core/internal';
 import { hasMethod, toBytes, whenOpened } from '@brood/pipe/internal';
-import { LineIterator } from '../line-iterator.ts';
 
 type Chunk = string | Uint8Array;
 
@@ -12,6 +11,9 @@ interface WebReadable {
 
 /** What a child reads: text, bytes, lines, a Node or web stream, or an async iterable of text or bytes. */
 export type Input = Chunk | Secret | readonly (string | Secret)[] | WebReadable | AsyncIterable<Chunk>;
+
+/** Marks an iterable whose items each need a newline. Registered, so that it works between copies of this package. */
+export const GIVES_LINES: unique symbol = Symbol.for('brood.lines');
 
 /** Input that is taken a chunk at a time. */
 export interface Source {
@@ -71,8 +73,8 @@ export function openInput(input: Input): Buffer | Source {
   // A generator that is waiting returns only when that wait ends, if ever.
   const leave = async (): Promise<unknown> => iterator.return?.();
   const next: Source['next'] =
-    input instanceof LineIterator
-      ? () => input.next().then(({ done, value }) => ({ done, value: `${value}\n` }))
+    GIVES_LINES in (input as object)
+      ? () => iterator.next().then(({ done, value }) => ({ done, value: `${value}\n` }))
       : () => iterator.next();
   return { next, release: () => void leave().catch(() => {}) };
 }

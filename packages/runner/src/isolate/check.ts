@@ -1,12 +1,11 @@
 import {
-  aText,
   checkOptions,
   isRecord,
   OptionError,
   type Rules,
   refuse,
   refusePipes,
-  rule,
+  rules,
   type SpawnOptions,
 } from '@brood/core/internal';
 import type { Defaults } from '../options/options.ts';
@@ -16,17 +15,17 @@ import type { IsolateOptions, ModuleTarget } from './types.ts';
 type Options = IsolateOptions & { readonly args?: readonly unknown[] };
 
 const OWN_RULES: Rules<Pick<Options, 'args' | 'nodeOptions'>> = {
-  args: rule('an array', Array.isArray),
+  args: rules.rule('an array', Array.isArray),
   nodeOptions(flags, name) {
     if (!Array.isArray(flags)) refuse(name, "an array, such as ['--import', 'tsx']", flags);
-    for (const [index, flag] of flags.entries()) aText(flag, `${name}[${index}]`);
+    for (const [index, flag] of flags.entries()) rules.aText(flag, `${name}[${index}]`);
     if (flags.length > 0 && !flags[0].startsWith('-')) refuse(`${name}[0]`, 'a flag', flags[0]);
   },
 };
 
 const TARGET_RULES: Rules<ModuleTarget> = {
-  module: (module, name) => module instanceof URL || aText(module, name),
-  export: aText,
+  module: (module, name) => module instanceof URL || rules.aText(module, name),
+  export: rules.aText,
 };
 
 export function checkIsolateOptions(

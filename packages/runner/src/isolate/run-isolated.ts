@@ -8,9 +8,10 @@ import {
   type SpawnOptions,
   subject,
 } from '@brood/core/internal';
-import { FailedError, SerializationError } from '../errors.ts';
 import type { StartOptions } from '../options/options.ts';
-import type { FailureResult, RunResult, SuccessResult } from '../result.ts';
+import { FailedError, SerializationError } from '../result/errors.ts';
+import type { FailureResult, RunResult, SuccessResult } from '../result/result.ts';
+import type { Host, IsolateCall } from './call.ts';
 import { appendCaller, folderOfCaller } from './caller.ts';
 import { checkDescriptors, checkIsolateOptions, checkTarget } from './check.ts';
 import program from './child/main.ts?script';
@@ -28,7 +29,6 @@ import {
   type Task,
 } from './protocol.ts';
 import type { IsolateResult } from './types.ts';
-import type { Host, IsolateCall } from './verbs.ts';
 
 type Ended = SuccessResult | FailureResult;
 

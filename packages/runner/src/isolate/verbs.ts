@@ -1,33 +1,12 @@
-import { type CallSite, callSite, isRecord, type Rules } from '@brood/core/internal';
-import { type BackgroundHandle, handleOf } from '../background.ts';
-import { launch } from '../launch.ts';
+import { type CallSite, callSite, isRecord } from '@brood/core/internal';
+import { handleOf } from '../launch/background.ts';
+import { launch } from '../launch/launch.ts';
 import { withDefaults } from '../options/defaults.ts';
-import type { Defaults, StartOptions } from '../options/options.ts';
+import type { Defaults } from '../options/options.ts';
 import { RUN_RULES } from '../options/rules.ts';
+import type { Host } from './call.ts';
 import { encode, explainUnclonable } from './encode.ts';
 import type { IsolateResult, Isolating } from './types.ts';
-
-/** One use of `isolate`, not yet checked. */
-export interface IsolateCall {
-  readonly target: unknown;
-  readonly options: unknown;
-  /** The arguments as a message, or why they cannot be one. */
-  readonly args: Buffer | string;
-  readonly site: CallSite;
-}
-
-/**
- * The runner, with the call's defaults. The code that loads on first use is handed this and imports none of it:
- * whatever it imported would become an export of the package.
- */
-export interface Host {
-  readonly rules: Rules<Defaults>;
-  withDefaults(options: StartOptions): StartOptions;
-  start(
-    command: readonly string[],
-    options: StartOptions,
-  ): { child: BackgroundHandle; secrets: readonly string[] };
-}
 
 export function isolatingVerbs(defaults: Defaults | undefined): Record<keyof Isolating, unknown> {
   const isolateResult = (target: unknown, options: unknown = {}): Promise<unknown> =>

@@ -2,11 +2,10 @@ import type { Child, SpawnOptions, TimeoutStep } from '@brood/core';
 import type { Destination } from '@brood/pipe';
 import type { DialogStep } from '../input/dialog.ts';
 import type { Input } from '../input/source.ts';
-import type { Recorder } from '../report/events.ts';
-import type { Logger, LogLevel } from '../report/log.ts';
-import type { CapturedOutput, RunResult } from '../result.ts';
-
-export type StreamName = 'stdout' | 'stderr';
+import type { Recorder } from '../log/events.ts';
+import type { Logger, LogLevel } from '../log/log.ts';
+import type { StreamName } from '../output/captured.ts';
+import type { CapturedOutput, RunResult } from '../result/result.ts';
 
 type Output = Destination | 'inherit' | 'close' | 'merge';
 

@@ -10,9 +10,10 @@ import {
 import { isPipeline, stagesOf } from '../command/pipeline.ts';
 import { secretsOfDialog } from '../input/dialog.ts';
 import { secretsOfInput } from '../input/source.ts';
+import type { StreamName } from '../output/captured.ts';
 import { encodingNamed } from '../output/encoding.ts';
 import { withDefaults } from './defaults.ts';
-import type { Defaults, StartOptions, StreamName } from './options.ts';
+import type { Defaults, StartOptions } from './options.ts';
 import { checkRivals, RUN_RULES, START_RULES } from './rules.ts';
 
 /** One use of a function of the runner, not yet checked. */

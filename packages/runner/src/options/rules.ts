@@ -1,32 +1,25 @@
 import {
-  aBoolean,
-  aDuration,
-  aFunction,
-  aLimit,
-  anInteger,
-  aText,
-  KEYWORDS,
   OptionError,
-  oneOf,
   type Rule,
   type Rules,
   refuse,
+  rules,
   SPAWN_RULES,
   suggest,
 } from '@brood/core/internal';
 import { checkDestination, hasMethod } from '@brood/pipe/internal';
 import { aDialog } from '../input/dialog.ts';
 import { anInput } from '../input/source.ts';
+import { aLogger, LOG_LEVELS } from '../log/log.ts';
 import { anEncoding } from '../output/encoding.ts';
-import { aLogger, LOG_LEVELS } from '../report/log.ts';
 import type { StartOptions } from './options.ts';
 
-const OUTPUT_KEYWORDS = [...KEYWORDS, 'merge'];
+const OUTPUT_KEYWORDS = ['inherit', 'ignore', 'close', 'pipe', 'merge'];
 
 const anOutput: Rule = (output, name) => {
   if (OUTPUT_KEYWORDS.includes(output as string)) return;
   if (suggest(output, OUTPUT_KEYWORDS))
-    oneOf([...OUTPUT_KEYWORDS, 'stdout', 'stderr'], ' or a destination')(output, name);
+    rules.oneOf([...OUTPUT_KEYWORDS, 'stdout', 'stderr'], ' or a destination')(output, name);
   checkDestination(output, name);
 };
 
@@ -34,7 +27,7 @@ const someExitCodes: Rule = (codes, name) => {
   if (typeof codes === 'function') return;
   if (!Array.isArray(codes)) refuse(name, 'a list of exit codes or a function', codes);
   if (codes.length === 0) throw new OptionError(`${name} is empty, so no command could succeed`);
-  const anExitCode = anInteger(0, process.platform === 'win32' ? 2 ** 32 - 1 : 255);
+  const anExitCode = rules.anInteger(0, process.platform === 'win32' ? 2 ** 32 - 1 : 255);
   for (const [index, code] of codes.entries()) anExitCode(code, `${name}[${index}]`);
 };
 
@@ -49,27 +42,27 @@ export const RUN_RULES: Rules<Omit<StartOptions, 'capture'>> = {
   stderr: anOutput,
   input: anInput,
   dialog: aDialog,
-  throwOnError: aBoolean,
+  throwOnError: rules.aBoolean,
   expectedExitCodes: someExitCodes,
-  mergeOutput: aBoolean,
+  mergeOutput: rules.aBoolean,
   encoding: anEncoding,
   stdoutEncoding: anEncoding,
   stderrEncoding: anEncoding,
-  maxBuffer: aLimit,
-  drainTimeout: aDuration,
-  idleTimeout: aDuration,
-  echo: oneOf(['never', 'always', 'onError']),
-  outputInError: aBoolean,
-  onOutput: aFunction,
-  onResult: aFunction,
+  maxBuffer: rules.aLimit,
+  drainTimeout: rules.aDuration,
+  idleTimeout: rules.aDuration,
+  echo: rules.oneOf(['never', 'always', 'onError']),
+  outputInError: rules.aBoolean,
+  onOutput: rules.aFunction,
+  onResult: rules.aFunction,
   logger: aLogger,
-  logLevel: (level, name) => level === false || oneOf(LOG_LEVELS, ' or false')(level, name),
-  logCommand: (text, name) => typeof text === 'boolean' || aText(text, name),
-  recorder: aFunction,
-  pipefail: aBoolean,
+  logLevel: (level, name) => level === false || rules.oneOf(LOG_LEVELS, ' or false')(level, name),
+  logCommand: (text, name) => typeof text === 'boolean' || rules.aText(text, name),
+  recorder: rules.aFunction,
+  pipefail: rules.aBoolean,
 };
 
-export const START_RULES: Rules<StartOptions> = { ...RUN_RULES, capture: aBoolean };
+export const START_RULES: Rules<StartOptions> = { ...RUN_RULES, capture: rules.aBoolean };
 
 /** Throws an OptionError if two options that were given together ask for different things. */
 export function checkRivals(options: StartOptions): void {

@@ -1,6 +1,8 @@
 import { MemorySink, OutputLimitError, type Sink } from '@brood/pipe/internal';
 import type { Encoding } from './encoding.ts';
 
+export type StreamName = 'stdout' | 'stderr';
+
 export const DEFAULT_MAX_BUFFER: number = 256 * 1024 * 1024;
 
 /** What has been captured of one stream. Its text is made only if it is asked for. */

@@ -1,7 +1,6 @@
 import { Files } from '@brood/core/internal';
 import { Pump, type Sink, sinksOf } from '@brood/pipe/internal';
-import type { StreamName } from '../options/options.ts';
-import type { Captured } from './captured.ts';
+import type { Captured, StreamName } from './captured.ts';
 import { type Encoding, UTF8 } from './encoding.ts';
 import { masking, textSink } from './text-sink.ts';
 

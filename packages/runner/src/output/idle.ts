@@ -1,4 +1,4 @@
-import { now, schedule } from '@brood/core/internal';
+import { clock } from '@brood/core/internal';
 import type { Sink } from '@brood/pipe/internal';
 
 /** The clock behind `idleTimeout`. As a sink, it is set back by every chunk. */
@@ -6,7 +6,7 @@ export class IdleClock implements Sink {
   readonly label = 'idleTimeout';
   readonly borrows = true;
   readonly #limit: number;
-  #lastActive = now();
+  #lastActive = clock.now();
   #cancel: (() => void) | undefined;
 
   constructor(limit: number) {
@@ -14,16 +14,16 @@ export class IdleClock implements Sink {
   }
 
   write(): undefined {
-    this.#lastActive = now();
+    this.#lastActive = clock.now();
   }
 
   /** `isExcused` tells that the child could not print now if it tried. */
   start(isExcused: () => boolean, onIdle: () => void): void {
     const check = (): void => {
       if (isExcused()) this.write();
-      const left = this.#lastActive + this.#limit - now();
+      const left = this.#lastActive + this.#limit - clock.now();
       if (left <= 0) onIdle();
-      else this.#cancel = schedule(left, check);
+      else this.#cancel = clock.schedule(left, check);
     };
     this.write();
     check();

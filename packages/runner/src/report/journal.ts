@@ -1,13 +1,14 @@
 import type { Channel } from 'node:diagnostics_channel';
-import { util } from '@brood/core/internal';
 import type { Sink } from '@brood/pipe/internal';
-import type { StreamName } from '../options/options.ts';
+import type { RunEvent } from '../log/events.ts';
+import { Log, type Logger } from '../log/log.ts';
 import type { Request } from '../options/request.ts';
+import type { StreamName } from '../output/captured.ts';
 import type { Encoding } from '../output/encoding.ts';
 import { masking, textSink } from '../output/text-sink.ts';
-import type { RunEvent } from './events.ts';
-import { Log, type Logger } from './log.ts';
 import type { Judgement } from './verdict.ts';
+
+const util = process.getBuiltinModule('node:util');
 
 let lastId = 0;
 let shared: { start: Channel; end: Channel; debug: Logger | undefined } | undefined;
@@ -31,9 +32,9 @@ export class Journal {
     if (this.#started) return;
     this.#started = true;
     shared ??= connect();
-    const { options } = this.#request;
+    const { options, secrets } = this.#request;
     for (const logger of [options.logLevel !== false && options.logger, shared.debug]) {
-      if (logger) this.#logs.push(new Log(logger, this.#request, this.#id, this.#command()));
+      if (logger) this.#logs.push(new Log(logger, options, secrets, this.#id, this.#command()));
     }
     for (const log of this.#logs) log.start();
     this.#publish(shared.start, { type: 'start' });

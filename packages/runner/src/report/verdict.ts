@@ -11,12 +11,17 @@ import {
   type Verdict,
 } from '@brood/core/internal';
 import { OutputLimitError, ProcessIOError } from '@brood/pipe/internal';
-import { AbortError, FailedError, SignaledError, TimeoutError, UnprocessedInputError } from '../errors.ts';
 import type { DialogStep } from '../input/dialog.ts';
-import type { StreamName } from '../options/options.ts';
 import type { Request } from '../options/request.ts';
-import type { Captured } from '../output/captured.ts';
-import { complete, type RunResult } from '../result.ts';
+import type { Captured, StreamName } from '../output/captured.ts';
+import {
+  AbortError,
+  FailedError,
+  SignaledError,
+  TimeoutError,
+  UnprocessedInputError,
+} from '../result/errors.ts';
+import { complete, type RunResult } from '../result/result.ts';
 import { excerptOf } from './excerpt.ts';
 import { decidingStage, endingInWords, expectationInWords, isExpected, statusOf } from './status.ts';
 

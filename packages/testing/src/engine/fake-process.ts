@@ -1,17 +1,10 @@
 import { constants } from 'node:os';
 import { MessageChannel } from 'node:worker_threads';
-import {
-  type Ending,
-  nextTurn,
-  type Plan,
-  type Process,
-  StartFailure,
-  systemError,
-} from '@brood/core/internal';
-import type { Recording } from '../fakes/call.ts';
-import { checkReply, type FakeReply, HARMLESS_SIGNALS, type Responder } from '../fakes/reply.ts';
+import { clock, type Ending, type Plan, type Process, StartFailure, systemError } from '@brood/core/internal';
+import type { Recording } from './call.ts';
 import { type Connections, connect } from './connections.ts';
 import { Performance, type Performer } from './performance.ts';
+import { checkReply, type FakeReply, HARMLESS_SIGNALS, type Responder } from './reply.ts';
 
 /** Above any real pid, so that code which signals a fake's pid by itself hits nothing. */
 let nextPid = 2 ** 30;
@@ -90,7 +83,7 @@ class FakeProcess implements Process, Performer {
     const { call } = this.#recording;
     // The other side of a dialog keeps the input open until it has had its prompts.
     const awaitsInput = call.options.dialog === undefined;
-    await nextTurn();
+    await clock.nextTurn();
     if (typeof responder === 'function' && awaitsInput) await this.connections.inlet.readToEnd();
     if (this.#ended) return;
     const reply = typeof responder === 'function' ? ((await responder(call)) ?? {}) : responder;
@@ -137,6 +130,6 @@ class FakeProcess implements Process, Performer {
     this.connections.close();
     this.#anchor.close();
     runningFakes.delete(this.#recording.call);
-    void nextTurn().then(() => this.#onEnd(ending));
+    void clock.nextTurn().then(() => this.#onEnd(ending));
   }
 }

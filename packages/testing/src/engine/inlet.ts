@@ -1,6 +1,8 @@
 import { Writable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { fs, nextTurn, type Reader, type Wire, type Writer } from '@brood/core/internal';
+import { clock, type Reader, type Wire, type Writer } from '@brood/core/internal';
+
+const fs = process.getBuiltinModule('node:fs');
 
 /** The stdin of a fake process. What it reads is added to `received`. */
 export class Inlet {
@@ -87,7 +89,7 @@ export function memoryWriter(take: ((chunk: Buffer) => void) | undefined, onEnd?
     writev(chunks, done) {
       if (!take) return;
       for (const { chunk } of chunks) take(chunk);
-      void nextTurn().then(() => done());
+      void clock.nextTurn().then(() => done());
     },
   });
   if (onEnd) stream.on('close', onEnd);

@@ -1,4 +1,4 @@
-import { nextTurn, type Reader, type ReadListener } from '@brood/core/internal';
+import { clock, type Reader, type ReadListener } from '@brood/core/internal';
 import { CAPACITY, type Outlet } from './outlet.ts';
 
 /** A pipe from a fake process. Like a real one it holds only so much, and breaks when its reader closes it. */
@@ -56,7 +56,7 @@ export class MemoryPipe implements Reader {
 
   /** A listener is never called from within its own call to the reader. */
   #deliverSoon(): void {
-    void nextTurn().then(() => this.#deliver(false));
+    void clock.nextTurn().then(() => this.#deliver(false));
   }
 
   #deliver(evenIfPaused: boolean): void {

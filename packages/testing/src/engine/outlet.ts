@@ -1,5 +1,7 @@
 import type { Stats } from 'node:fs';
-import { fs, pause } from '@brood/core/internal';
+import { clock } from '@brood/core/internal';
+
+const fs = process.getBuiltinModule('node:fs');
 
 /** What a pipe holds on Linux, and the most that a fake writes at once. */
 export const CAPACITY = 64 * 1024;
@@ -40,7 +42,7 @@ export function descriptorOutlet(fd: number): Outlet {
       } catch (error) {
         const { code } = error as NodeJS.ErrnoException;
         if (code !== 'EAGAIN') return code === 'EPIPE' ? 'broken' : 'failed';
-        await pause(1);
+        await clock.pause(1);
       }
     }
     return 'written';

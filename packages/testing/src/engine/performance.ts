@@ -1,7 +1,7 @@
-import { type Ending, nextTurn, refuse, schedule } from '@brood/core/internal';
-import { checkChunk, type FakeChunk, type FakeReply } from '../fakes/reply.ts';
+import { clock, type Ending, refuse } from '@brood/core/internal';
 import type { Connections } from './connections.ts';
 import { CAPACITY } from './outlet.ts';
+import { checkChunk, type FakeChunk, type FakeReply } from './reply.ts';
 
 /** After this many steps the event loop gets a turn, so that endless output cannot starve a timeout. */
 const STEPS_PER_TURN = 64;
@@ -82,13 +82,13 @@ export class Performance {
   }
 
   async #step(): Promise<void> {
-    if (++this.#steps % STEPS_PER_TURN === 0) await nextTurn();
+    if (++this.#steps % STEPS_PER_TURN === 0) await clock.nextTurn();
     await this.#performer.resumed();
   }
 
   #sleep(delay: number): Promise<void> {
     return new Promise((resolve) => {
-      const cancel = schedule(delay, resolve);
+      const cancel = clock.schedule(delay, resolve);
       this.#cancelDelay = () => {
         cancel();
         resolve();

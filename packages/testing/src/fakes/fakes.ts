@@ -1,9 +1,9 @@
 import { type Engine, OptionError, type Plan } from '@brood/core/internal';
+import { type FakeCall, record } from '../engine/call.ts';
 import { startFake } from '../engine/fake-process.ts';
 import { startReal } from '../engine/pass-through.ts';
-import { type FakeCall, record } from './call.ts';
+import type { Responder } from '../engine/reply.ts';
 import { ANY_COMMAND, type CommandMatch, type Pattern, patternOf } from './match.ts';
-import type { Responder } from './reply.ts';
 import { type CommandSpy, Spy } from './spy.ts';
 import { listing, unmatched } from './unmatched.ts';
 

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { aFunction, type Engine, intercept, OptionError, type Plan } from '@brood/core/internal';
+import { type Engine, intercept, OptionError, type Plan, rules } from '@brood/core/internal';
 import { type FakeCommands, Fakes } from './fakes.ts';
 
 const scope = new AsyncLocalStorage<Fakes>();
@@ -28,7 +28,7 @@ export function fakeCommands(...none: []): FakeCommands {
 export async function withFakeCommands<Value>(
   action: (fake: FakeCommands) => Value,
 ): Promise<Awaited<Value>> {
-  aFunction(action, 'The argument of withFakeCommands()');
+  rules.aFunction(action, 'The argument of withFakeCommands()');
   const fakes = new Fakes();
   intercept(chooseEngine);
   try {

@@ -1,21 +1,22 @@
+import { fileURLToPath } from 'node:url';
 import {
-  aText,
   checkCommand,
   checkWord,
   isRecord,
   mask,
   refuse,
   reveal,
+  rules,
   type Secret,
   type ShellLine,
   showCommand,
   showWord,
-  toPath,
-  util,
   verdictOf,
 } from '@brood/core/internal';
 import { createRunner } from '@brood/runner';
-import type { FakeCall } from './call.ts';
+import type { FakeCall } from '../engine/call.ts';
+
+const util = process.getBuiltinModule('node:util');
 
 /**
  * Which commands are meant. An array matches an array command word for word, and no longer one. A string must equal
@@ -68,7 +69,7 @@ function wordsPattern(items: readonly unknown[]): Pattern {
   const words = items.map((item, index) =>
     util.types.isRegExp(item) || isAsymmetric(item) ? item : checkWord(item, `Item ${index} of the match`),
   );
-  if (typeof words[0] !== 'object') aText(words[0], 'The first item of the match');
+  if (typeof words[0] !== 'object') rules.aText(words[0], 'The first item of the match');
   const secrets = items.flatMap((item) => reveal(item)?.secrets ?? []);
   const show = (word: unknown): string =>
     typeof word === 'string' ? showWord(mask(word, secrets)) : String(word);
@@ -110,7 +111,7 @@ function fits(expected: unknown, actual: unknown): boolean {
 
 function textOf(value: unknown): string | undefined {
   if (typeof value === 'string' || typeof value === 'number') return String(value);
-  return value instanceof URL && value.protocol === 'file:' ? toPath(value) : reveal(value)?.text;
+  return value instanceof URL && value.protocol === 'file:' ? fileURLToPath(value) : reveal(value)?.text;
 }
 
 function isPlain(value: unknown): value is Record<string, unknown> {

@@ -1,6 +1,6 @@
-import type { CallOptions, FakeCall } from './call.ts';
+import type { CallOptions, FakeCall } from '../engine/call.ts';
+import { checkReply, type Responder } from '../engine/reply.ts';
 import { type Pattern, withOptions } from './match.ts';
-import { checkReply, type Responder } from './reply.ts';
 
 /** One faked command: what it replies, and how it was called. */
 export interface CommandSpy {

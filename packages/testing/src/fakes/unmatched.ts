@@ -1,5 +1,5 @@
 import { BroodError } from '@brood/core';
-import type { FakeCall } from './call.ts';
+import type { FakeCall } from '../engine/call.ts';
 
 /** A command was run that is neither faked nor passed through. Nothing was started, and no file was changed. */
 export class UnmatchedCommandError extends BroodError {

@@ -1,5 +1,7 @@
-import { escapeControl, fs } from '@brood/core/internal';
+import { escapeControl } from '@brood/core/internal';
 import type { Watch } from './leak.ts';
+
+const fs = process.getBuiltinModule('node:fs');
 
 /** The event loop opens one of each on first need, and keeps it. /dev/null is its spare for when none are left. */
 const KEPT_BY_NODE = ['/dev/null', 'anon_inode:inotify', 'anon_inode:[io_uring]'];

@@ -1,4 +1,4 @@
-import { fs } from '@brood/core/internal';
+const fs = process.getBuiltinModule('node:fs');
 
 // Taken at import, since a test may mock them.
 const { readdirSync, readFileSync } = fs;

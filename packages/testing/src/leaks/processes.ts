@@ -2,10 +2,12 @@ import type { ChildProcess } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { isMainThread } from 'node:worker_threads';
-import { fs, showWord } from '@brood/core/internal';
+import { showWord } from '@brood/core/internal';
 import { runningFakes } from '../engine/fake-process.ts';
 import type { Leak, Watch } from './leak.ts';
 import { type Entry, entriesSince, listPids, wordsOf } from './process-list.ts';
+
+const fs = process.getBuiltinModule('node:fs');
 
 /** Descendants inherit this variable, which gives away those that have lost their parent. */
 const MARKER_VARIABLE = 'BROOD_LEAK_CHECK';

@@ -1,17 +1,14 @@
 import type { EventEmitter } from 'node:events';
 import { isMainThread } from 'node:worker_threads';
 import {
-  aDuration,
   blame,
   callSite,
   checkOptions,
+  clock,
   ensureGuardian,
-  now,
   OptionError,
-  oneOf,
-  pause,
   type Rules,
-  rule,
+  rules,
 } from '@brood/core/internal';
 import { aListOf } from '../rules.ts';
 import { watchDescriptors } from './descriptors.ts';
@@ -37,9 +34,9 @@ export interface LeakTracker extends AsyncDisposable {
 }
 
 const RULES: Rules<LeakOptions> = {
-  grace: aDuration,
-  ignore: aListOf(oneOf(LEAK_KINDS)),
-  emitters: aListOf(rule('an EventEmitter or an AbortSignal', isEmitter)),
+  grace: rules.aDuration,
+  ignore: aListOf(rules.oneOf(LEAK_KINDS)),
+  emitters: aListOf(rules.rule('an EventEmitter or an AbortSignal', isEmitter)),
 };
 
 /** A forgotten timer goes away by firing, so the whole grace period would hide it. */
@@ -85,15 +82,15 @@ export function trackLeaks(options: LeakOptions = {}): LeakTracker {
 }
 
 async function whatStays(watches: readonly Watch[], grace: number): Promise<Leak[]> {
-  const began = now();
+  const began = clock.now();
   let lastBusy = began;
   for (;;) {
     // Taken first: after a stall of this process, things get one more turn in which to close.
-    const time = now();
+    const time = clock.now();
     const leaks = watches.flatMap((watch) => watch.find());
     if (leaks.length === 0) return leaks;
     if (leaks.some(({ kind }) => kind !== 'timer')) lastBusy = time;
-    await pause(POLL);
+    await clock.pause(POLL);
     if (time - began >= grace || time - lastBusy >= TIMER_GRACE)
       return watches.flatMap((watch) => watch.find());
   }

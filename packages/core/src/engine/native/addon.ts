@@ -1,6 +1,6 @@
-import { fs, path } from '../../builtins.ts';
 import { reasonOf, systemError } from '../../errors.ts';
-import type { StartStep } from '../engine.ts';
+import type { StartStep } from '../../plan/start-failure.ts';
+import { fs, path } from '../../system/builtins.ts';
 
 /** The functions of native/addon.c. A negative result is an errno. Descriptors are those that it opened. */
 export interface Addon {

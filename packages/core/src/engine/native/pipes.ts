@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import { systemError } from '../../errors.ts';
-import { type Reader, type ReadListener, StartFailure, type Writer } from '../engine.ts';
+import { StartFailure } from '../../plan/start-failure.ts';
+import type { Reader, ReadListener, Writer } from '../../system/pipe-ends.ts';
 import { type Addon, ERRNO } from './addon.ts';
 
 /** How many reads one pipe gets before the event loop moves on. */

@@ -1,13 +1,15 @@
 import type { ChildProcess, SpawnOptions, StdioOptions } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { fs, loadDependency } from '../../builtins.ts';
 import { isSystemError } from '../../errors.ts';
 import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { requireProgram } from '../../plan/program.ts';
+import { StartFailure } from '../../plan/start-failure.ts';
 import type { Wire } from '../../plan/wires.ts';
-import { sendSignal } from '../../tree/send-signal.ts';
-import { type Ending, type Engine, type Process, type Reader, StartFailure, type Writer } from '../engine.ts';
+import { fs, loadDependency } from '../../system/builtins.ts';
+import type { Reader, Writer } from '../../system/pipe-ends.ts';
+import { sendSignal } from '../../system/send-signal.ts';
+import type { Ending, Engine, Process } from '../engine.ts';
 import { joinReaders } from './join-readers.ts';
 import { checkPortable, optionNeedingShell } from './limits.ts';
 import { SocketReader, socketWriter } from './pipes.ts';

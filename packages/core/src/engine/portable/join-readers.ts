@@ -1,4 +1,4 @@
-import type { Reader } from '../engine.ts';
+import type { Reader } from '../../system/pipe-ends.ts';
 
 /** Two pipes read as one, in order of arrival. Windows cannot give a child the same pipe twice. */
 export function joinReaders(...readers: readonly Reader[]): Reader {

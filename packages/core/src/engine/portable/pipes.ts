@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
-import { nextTurn } from '../../clock.ts';
-import type { Reader, ReadListener, Writer } from '../engine.ts';
+import { nextTurn } from '../../system/clock.ts';
+import type { Reader, ReadListener, Writer } from '../../system/pipe-ends.ts';
 
 export class SocketReader implements Reader {
   readonly socket: Socket;

@@ -2,7 +2,7 @@ import { isSystemError } from '../../errors.ts';
 import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { bareScriptCommand, requireProgram } from '../../plan/program.ts';
-import { StartFailure } from '../engine.ts';
+import { StartFailure } from '../../plan/start-failure.ts';
 import { optionNeedingShell } from './limits.ts';
 
 type Execve = (program: string, argv: readonly string[], env: Record<string, string>) => void;

@@ -3,8 +3,9 @@
 import { systemError } from '../../errors.ts';
 import type { ResourceLimit } from '../../options/resource-limits.ts';
 import type { Plan } from '../../plan/plan.ts';
-import { findOnPath, requireProgram } from '../../plan/program.ts';
-import { StartFailure } from '../engine.ts';
+import { requireProgram } from '../../plan/program.ts';
+import { StartFailure } from '../../plan/start-failure.ts';
+import { findOnPath } from '../../system/paths.ts';
 import { ULIMITS } from './limits.ts';
 
 /** What `child_process.spawn` is to run. */

@@ -8,13 +8,14 @@ import {
   type Sink,
   sinksOf,
 } from '@brood/pipe/internal';
-import type { StartOptions, StreamName } from '../options/options.ts';
+import type { StartOptions } from '../options/options.ts';
 import type { Request } from '../options/request.ts';
-import { Captured, DEFAULT_MAX_BUFFER } from './captured.ts';
-import { echoSink } from './echo.ts';
-import { type Encoding, encodingNamed } from './encoding.ts';
-import { LineQueue } from './line-queue.ts';
-import { type Flow, PipedStream } from './piped-stream.ts';
+import type { StreamName } from '../output/captured.ts';
+import { Captured, DEFAULT_MAX_BUFFER } from '../output/captured.ts';
+import { echoSink } from '../output/echo.ts';
+import { type Encoding, encodingNamed } from '../output/encoding.ts';
+import { LineQueue } from '../output/line-queue.ts';
+import { type Flow, PipedStream } from '../output/piped-stream.ts';
 
 type Output = NonNullable<StartOptions['stdout']>;
 

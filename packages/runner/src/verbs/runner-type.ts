@@ -1,10 +1,10 @@
 import type { Exactly } from '@brood/core/internal';
-import type { BackgroundChild } from './background.ts';
-import type { Runnable } from './command/pipeline.ts';
-import type { Argument } from './command/template.ts';
-import type { Isolating } from './isolate/types.ts';
-import type { CaptureOptions, Defaults, RunOptions, StartOptions } from './options/options.ts';
-import type { CapturedOutput, ResultWhen } from './result.ts';
+import type { Runnable } from '../command/pipeline.ts';
+import type { Argument } from '../command/template.ts';
+import type { Isolating } from '../isolate/types.ts';
+import type { BackgroundChild } from '../launch/background.ts';
+import type { CaptureOptions, Defaults, RunOptions, StartOptions } from '../options/options.ts';
+import type { CapturedOutput, ResultWhen } from '../result/result.ts';
 
 /** Lets the result's type follow `throwOnError`. */
 export interface Throwing<Throws extends boolean> {

@@ -1,8 +1,15 @@
-import { type Child, ChildHandle, NULL_WIRE, OptionError, oneOf, streamsOf } from '@brood/core/internal';
+import { type Child, ChildHandle, OptionError, rules, streamsOf } from '@brood/core/internal';
 import type { Destination } from '@brood/pipe';
+import type { StartOptions } from '../options/options.ts';
+import type { StreamName } from '../output/captured.ts';
+import type {
+  CapturedOutput,
+  FailureResult,
+  ResultWhen,
+  RunResult,
+  SuccessResult,
+} from '../result/result.ts';
 import type { Launched } from './launch.ts';
-import type { StartOptions, StreamName } from './options/options.ts';
-import type { CapturedOutput, FailureResult, ResultWhen, RunResult, SuccessResult } from './result.ts';
 
 type WithOutput<Options, Ended> = Options extends { readonly capture: true } ? Ended & CapturedOutput : Ended;
 
@@ -48,7 +55,7 @@ export class BackgroundHandle extends ChildHandle<RunResult> {
 
   constructor({ job, execution, verdict, channels, command, request }: Launched) {
     // The channels own stdout and stderr, and in a pipeline the first stage's stdout is the second's.
-    const wires = job.stages[0]?.plan.wires.toSpliced(1, 2, NULL_WIRE, NULL_WIRE) ?? [];
+    const wires = job.stages[0]?.plan.wires.toSpliced(1, 2, { kind: 'null' }, { kind: 'null' }) ?? [];
     const [stdin, , , ...extra] = streamsOf(wires, execution.processes[0]);
     const ownStdin = request.options.stdin === 'pipe' ? stdin : undefined;
     const streams = [ownStdin, channels.stdout.piped?.readable, channels.stderr.piped?.readable, ...extra];
@@ -65,7 +72,7 @@ export class BackgroundHandle extends ChildHandle<RunResult> {
   }
 
   redirect(stream: StreamName, destination: Destination): Promise<void> {
-    oneOf(['stdout', 'stderr'])(stream, 'The stream to redirect');
+    rules.oneOf(['stdout', 'stderr'])(stream, 'The stream to redirect');
     const { piped } = this.#channels[stream];
     if (!piped)
       throw new OptionError(`Only a piped stream can be redirected. Start it with ${stream}: 'pipe'`);

@@ -1,10 +1,10 @@
 import { callSite } from '@brood/core/internal';
-import { type BackgroundHandle, handleOf } from './background.ts';
-import { type Launched, launch } from './launch.ts';
-import { LineIterator } from './line-iterator.ts';
-import type { Defaults, StartOptions } from './options/options.ts';
-import type { Call } from './options/request.ts';
-import type { CapturedOutput, RunResult } from './result.ts';
+import { type BackgroundHandle, handleOf } from '../launch/background.ts';
+import { type Launched, launch } from '../launch/launch.ts';
+import { LineIterator } from '../launch/line-iterator.ts';
+import type { Defaults, StartOptions } from '../options/options.ts';
+import type { Call } from '../options/request.ts';
+import type { CapturedOutput, RunResult } from '../result/result.ts';
 
 type Verb<Returned> = (command: unknown, options?: StartOptions) => Returned;
 

@@ -1,7 +1,8 @@
-import { mask, type Result, type SpawnError, util } from '@brood/core/internal';
-import type { CommandError } from './errors.ts';
-import type { StreamName } from './options/options.ts';
-import type { Captured } from './output/captured.ts';
+import { BroodError, mask, type Result, type SpawnError } from '@brood/core/internal';
+import type { ResultSoFar } from '@brood/pipe/internal';
+import type { Captured, StreamName } from '../output/captured.ts';
+
+const util = process.getBuiltinModule('node:util');
 
 /** How a command that the runner ran ended. For a pipeline, the status is that of the stage that decided. */
 export interface RunResult extends Result {
@@ -11,6 +12,14 @@ export interface RunResult extends Result {
   readonly outputHeld: boolean;
   /** Each stage's result. A command that is no pipeline has one. */
   readonly stages: readonly Result[];
+}
+
+/** The command ran, and did not succeed. */
+export class CommandError extends BroodError {
+  override readonly code: string = 'BROOD_COMMAND';
+  override name = 'CommandError';
+  /** How it ended, with whatever output had been captured. Printing the error leaves it out. */
+  declare readonly result: RunResult & ResultSoFar;
 }
 
 /** The result of a command that succeeded. */

@@ -1,8 +1,8 @@
 import { refuse } from '@brood/core/internal';
-import { bind } from './command/bound-command.ts';
-import { isolatingVerbs } from './isolate/verbs.ts';
-import { checkDefaults, layered } from './options/defaults.ts';
-import type { Defaults } from './options/options.ts';
+import { isolatingVerbs } from '../isolate/verbs.ts';
+import { checkDefaults, layered } from '../options/defaults.ts';
+import type { Defaults } from '../options/options.ts';
+import { bind } from './bound-command.ts';
 import type { BindOptions, Runner, Throwing } from './runner-type.ts';
 import { verbsOf } from './verbs.ts';
 

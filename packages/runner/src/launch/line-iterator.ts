@@ -1,10 +1,12 @@
+import { GIVES_LINES } from '../input/source.ts';
+import type { LineQueue } from '../output/line-queue.ts';
 import type { Launched } from './launch.ts';
-import type { LineQueue } from './output/line-queue.ts';
 
 const DONE: IteratorResult<string> = Object.freeze({ done: true, value: undefined });
 
 /** What `lines` returns. It is written by hand, since an async generator takes several times as long for each line. */
 export class LineIterator implements AsyncIterableIterator<string> {
+  readonly [GIVES_LINES] = true;
   readonly #launch: () => Launched;
   #running: Launched | undefined;
   #batch: readonly string[] = [];

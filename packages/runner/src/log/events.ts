@@ -1,5 +1,5 @@
 import type { Result } from '@brood/core';
-import type { StreamName } from '../options/options.ts';
+import type { StreamName } from '../output/captured.ts';
 
 interface CommandEvent {
   /** The same for all events of one command, and for no other command of this thread. */

@@ -1,6 +1,5 @@
 import { escapeControl, mask, type Rule, refuse, showWord } from '@brood/core/internal';
 import { hasMethod } from '@brood/pipe/internal';
-import type { Request } from '../options/request.ts';
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const;
 
@@ -13,6 +12,13 @@ export interface Logger extends Partial<Record<LogLevel, (message: string) => un
   info(message: string): unknown;
   /** If it is there and denies `'debug'`, input and output are not even decoded. */
   isLevelEnabled?(level: string): boolean;
+}
+
+/** How a command is to appear in a log. */
+interface LogSettings {
+  readonly logLevel?: LogLevel | false | undefined;
+  readonly logCommand?: string | boolean | undefined;
+  readonly name?: string | undefined;
 }
 
 /** A longer line is logged in parts, so that one that never ends is not kept. */
@@ -32,8 +38,14 @@ export class Log {
   readonly #title: string | undefined;
   readonly #unfinished = new Map<string, string>();
 
-  constructor(logger: Logger, { options, secrets }: Request, id: number, command: string) {
-    const { logLevel, logCommand = true, name } = options;
+  constructor(
+    logger: Logger,
+    settings: LogSettings,
+    secrets: readonly string[],
+    id: number,
+    command: string,
+  ) {
+    const { logLevel, logCommand = true, name } = settings;
     this.#logger = logger;
     this.#level = logLevel || 'info';
     this.#prefix = `[${name === undefined ? id : showWord(name)}]`;

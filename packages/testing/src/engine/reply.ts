@@ -1,9 +1,5 @@
 import { constants } from 'node:os';
 import {
-  aBoolean,
-  aDuration,
-  anInteger,
-  aSignal,
   checkOptions,
   describe,
   isRecord,
@@ -11,11 +7,12 @@ import {
   type Rule,
   type Rules,
   refuse,
-  rule,
-  util,
+  rules,
 } from '@brood/core/internal';
 import { aListOf } from '../rules.ts';
 import type { FakeCall } from './call.ts';
+
+const util = process.getBuiltinModule('node:util');
 
 /** Something that a fake command prints. Text is written as UTF-8. */
 export interface FakeChunk {
@@ -74,19 +71,19 @@ export const HARMLESS_SIGNALS: Readonly<Record<string, 'ignore' | 'suspend'>> = 
   SIGTTOU: 'suspend',
 };
 
-const someOutput: Rule = rule(
+const someOutput: Rule = rules.rule(
   'text or bytes',
   (value) => typeof value === 'string' || util.types.isUint8Array(value),
 );
 
 const CHUNK_RULES: Rules<FakeChunk> = {
-  delay: aDuration,
+  delay: rules.aDuration,
   stdout: someOutput,
   stderr: someOutput,
   fds(fds, name) {
     if (!isRecord(fds)) refuse(name, "an object such as { 3: 'text' }", fds);
     for (const [fd, output] of Object.entries(fds)) {
-      anInteger(3)(Number(fd), `A key of ${name}`);
+      rules.anInteger(3)(Number(fd), `A key of ${name}`);
       someOutput(output, `${name}[${fd}]`);
     }
   },
@@ -95,20 +92,20 @@ const CHUNK_RULES: Rules<FakeChunk> = {
 const REPLY_RULES: Rules<FakeReply> = {
   ...CHUNK_RULES,
   chunks: (chunks, name) => typeof chunks === 'function' || aListOf(checkChunk)(chunks, name),
-  exitCode: anInteger(0, process.platform === 'win32' ? 2 ** 32 - 1 : 255),
+  exitCode: rules.anInteger(0, process.platform === 'win32' ? 2 ** 32 - 1 : 255),
   signal(signal, name) {
-    aSignal(signal, name);
+    rules.aSignal(signal, name);
     if (HARMLESS_SIGNALS[signal as string]) refuse(name, 'a signal that ends a process', signal);
   },
-  hang: aBoolean,
-  startError: rule("a system error's code, such as 'ENOENT'", (code) =>
+  hang: rules.aBoolean,
+  startError: rules.rule("a system error's code, such as 'ENOENT'", (code) =>
     Object.hasOwn(constants.errno, code as string),
   ),
   onSignal(traps, name) {
     if (!isRecord(traps)) refuse(name, "an object such as { SIGTERM: 'ignore' }", traps);
     for (const [signal, trap] of Object.entries(traps)) checkTrap(signal, trap, name);
   },
-  readInput: aBoolean,
+  readInput: rules.aBoolean,
 };
 
 export function checkChunk(chunk: unknown, name: string): void {
@@ -127,7 +124,7 @@ export function checkReply(reply: unknown, name = 'reply'): asserts reply is Fak
 }
 
 function checkTrap(signal: string, trap: unknown, owner: string): void {
-  aSignal(signal, `A key of ${owner}`);
+  rules.aSignal(signal, `A key of ${owner}`);
   if (signal === 'SIGKILL' || signal === 'SIGSTOP') {
     throw new OptionError(`${owner} has the key ${describe(signal)}, which no process can handle`);
   }

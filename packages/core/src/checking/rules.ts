@@ -1,5 +1,5 @@
-import { fs, util } from '../builtins.ts';
 import { OptionError } from '../errors.ts';
+import { fs, util } from '../system/builtins.ts';
 import { nearest } from './nearest.ts';
 import { escapeControl } from './quote.ts';
 

@@ -1,14 +1,6 @@
 import { BroodError } from '@brood/core/internal';
-import { ProcessIOError, type ResultSoFar } from '@brood/pipe/internal';
-import type { RunResult } from './result.ts';
-
-/** The command ran, and did not succeed. */
-export class CommandError extends BroodError {
-  override readonly code: string = 'BROOD_COMMAND';
-  override name = 'CommandError';
-  /** How it ended, with whatever output had been captured. Printing the error leaves it out. */
-  declare readonly result: RunResult & ResultSoFar;
-}
+import { ProcessIOError } from '@brood/pipe/internal';
+import { CommandError } from './result.ts';
 
 /** It exited with a code that was not expected. */
 export class FailedError extends CommandError {

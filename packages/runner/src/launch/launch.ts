@@ -11,20 +11,20 @@ import {
   type Verdict,
 } from '@brood/core/internal';
 import { DEFAULT_DRAIN_TIMEOUT, type Pump, type Sink } from '@brood/pipe/internal';
-import { showStages } from './command/pipeline.ts';
-import { Dialog } from './input/dialog.ts';
-import { feed } from './input/feed.ts';
-import { guardInput } from './input/source.ts';
-import type { StreamName } from './options/options.ts';
-import { type Call, checkCall, type Request } from './options/request.ts';
-import { type Channel, planChannels } from './output/channel.ts';
-import { echoCaptured } from './output/echo.ts';
-import { type Encoding, UTF8 } from './output/encoding.ts';
-import { IdleClock } from './output/idle.ts';
-import { textSink } from './output/text-sink.ts';
-import { Journal } from './report/journal.ts';
-import { type Evidence, IOFailure, type Judgement, judge } from './report/verdict.ts';
-import type { RunResult } from './result.ts';
+import { showStages } from '../command/pipeline.ts';
+import { Dialog } from '../input/dialog.ts';
+import { feed } from '../input/feed.ts';
+import { guardInput } from '../input/source.ts';
+import { type Call, checkCall, type Request } from '../options/request.ts';
+import type { StreamName } from '../output/captured.ts';
+import { echoCaptured } from '../output/echo.ts';
+import { type Encoding, UTF8 } from '../output/encoding.ts';
+import { IdleClock } from '../output/idle.ts';
+import { textSink } from '../output/text-sink.ts';
+import { Journal } from '../report/journal.ts';
+import { type Evidence, IOFailure, type Judgement, judge } from '../report/verdict.ts';
+import type { RunResult } from '../result/result.ts';
+import { type Channel, planChannels } from './channel.ts';
 
 /**
  * The one path of every call: check it, wire its streams, have core execute it, and judge the outcome.

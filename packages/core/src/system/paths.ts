@@ -1,0 +1,33 @@
+import { fs } from './builtins.ts';
+
+export const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
+
+export function searchPath(name: string, folders: string): string[] {
+  return folders.split(':').map((folder) => `${folder || '.'}/${name}`);
+}
+
+export function findOnPath(name: string, folders = process.env.PATH ?? DEFAULT_PATH): string | undefined {
+  return searchPath(name, folders).find(isRunnable);
+}
+
+/** The file's status, or undefined if it cannot be reached. */
+export function inspect(file: string, stat = fs.statSync): import('node:fs').Stats | undefined {
+  try {
+    return stat(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export function mayExecute(file: string): boolean {
+  try {
+    fs.accessSync(file, fs.constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function isRunnable(file: string): boolean {
+  return inspect(file)?.isFile() === true && mayExecute(file);
+}

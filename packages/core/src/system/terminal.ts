@@ -1,0 +1,16 @@
+import { fs } from './builtins.ts';
+
+let terminal: boolean | undefined;
+
+/** Whether this process has a controlling terminal, even if its standard streams are redirected. */
+export function hasTerminal(): boolean {
+  if (terminal !== undefined) return terminal;
+  try {
+    fs.closeSync(fs.openSync('/dev/tty', fs.constants.O_RDONLY | fs.constants.O_NONBLOCK));
+    terminal = true;
+  } catch (error) {
+    // Being out of descriptors says nothing about the terminal.
+    if (!/^E[MN]FILE$/.test(String((error as NodeJS.ErrnoException).code))) terminal = false;
+  }
+  return terminal ?? false;
+}
