@@ -8,12 +8,15 @@
 #include <sys/ioctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "descriptors.h"
 #include "launch.h"
+#include "terminal.h"
 
 #define ARGUMENTS(count) \
   napi_value args[count]; \
@@ -89,10 +92,10 @@ static char **strings(napi_env env, napi_value value) {
   return list;
 }
 
-// For a child that nobody is going to watch.
-static void discard_child(pid_t pid) {
-  kill(pid, SIGKILL);
-  while (waitpid(pid, NULL, 0) < 0 && errno == EINTR) continue;
+// Until this, even a child that has ended holds its pid.
+static void discard_child(pid_t pid, bool has_ended) {
+  if (!has_ended) kill(pid, SIGKILL);
+  while (waitpid(pid, NULL, has_ended ? WNOHANG : 0) < 0 && errno == EINTR) continue;
 }
 
 static pid_t start_watchable(napi_env env, Launch *launch, int *pidfd) {
@@ -100,20 +103,20 @@ static pid_t start_watchable(napi_env env, Launch *launch, int *pidfd) {
   if (pid < 0) return -1;
   Descriptor *descriptor = descriptor_adopt(env, *pidfd);
   if (descriptor) return descriptor->child = pid;
-  discard_child(pid);
+  discard_child(pid, false);
   close(*pidfd);
   launch->error = ENOMEM;
   return -1;
 }
 
 static napi_value js_launch(napi_env env, napi_callback_info info) {
-  ARGUMENTS(12);
+  ARGUMENTS(13);
   size_t length;
   Launch launch = {
       .paths = strings(env, args[1]), .argv = strings(env, args[2]), .envp = strings(env, args[3]),
       .cwd = string(env, args[4], &length), .root = string(env, args[5], &length),
       .group = integer(env, args[6]), .umask = integer(env, args[7]),
-      .uid = integer(env, args[8]), .gid = integer(env, args[9]),
+      .uid = integer(env, args[8]), .gid = integer(env, args[9]), .mark = integer(env, args[12]),
   };
   launch.sources = integers(env, args[10], &launch.source_count);
   launch.limits = integers(env, args[11], &launch.limit_count);
@@ -132,24 +135,32 @@ static napi_value js_launch(napi_env env, napi_callback_info info) {
 
 static int64_t microseconds(struct timeval time) { return (int64_t)time.tv_sec * 1000000 + time.tv_usec; }
 
-static napi_value js_reap(napi_env env, napi_callback_info info) {
+// The child is left unreaped. Only the raw call also tells what it used.
+static napi_value js_status(napi_env env, napi_callback_info info) {
   DESCRIPTOR_ARGUMENTS(1);
-  int status;
+  siginfo_t status = {0};
   struct rusage usage;
   if (!descriptor->child) return number(env, -ECHILD);
-  pid_t pid = wait4(descriptor->child, &status, WNOHANG, &usage);
-  if (pid == 0) return number(env, -EAGAIN);
-  descriptor->child = 0;
-  if (pid < 0) return number(env, -errno);
-  return NUMBERS(WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), microseconds(usage.ru_utime),
+  bool failed = syscall(SYS_waitid, P_PID, descriptor->child, &status, WEXITED | WNOHANG | WNOWAIT, &usage) < 0;
+  int error = errno;
+  if (!failed && status.si_pid == 0) return number(env, -EAGAIN);
+  descriptor_pause(descriptor, true);
+  descriptor->has_ended = true;
+  if (failed) {
+    descriptor->child = 0;
+    return number(env, -error);
+  }
+  return NUMBERS(status.si_code == CLD_EXITED ? status.si_status : -status.si_status, microseconds(usage.ru_utime),
                  microseconds(usage.ru_stime), usage.ru_maxrss);
 }
 
 static napi_value js_pipe(napi_env env, napi_callback_info info) {
-  ARGUMENTS(1);
+  ARGUMENTS(2);
   int fds[2];
   int status = boolean(env, args[0]) ? socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, fds) : pipe2(fds, O_CLOEXEC);
   if (status < 0) return number(env, -errno);
+  // Opening /dev/stdout needs permission on the pipe. It has no name, so this lets in only those who hold it.
+  if (boolean(env, args[1])) fchmod(fds[0], 0666);
   Descriptor *first = descriptor_adopt(env, fds[0]);
   if (first && descriptor_adopt(env, fds[1])) return NUMBERS(fds[0], fds[1]);
   if (first) descriptor_forget(first);
@@ -184,6 +195,17 @@ static napi_value js_read(napi_env env, napi_callback_info info) {
   return number(env, count < 0 ? -errno : count);
 }
 
+static napi_value js_write_now(napi_env env, napi_callback_info info) {
+  enum { NO_WAIT = 8 };  // RWF_NOWAIT, which older headers lack
+  ARGUMENTS(2);
+  int fd = (int)integer(env, args[0]);
+  struct iovec bytes;
+  if (napi_get_buffer_info(env, args[1], &bytes.iov_base, &bytes.iov_len) != napi_ok) return number(env, -EINVAL);
+  ssize_t count = send(fd, bytes.iov_base, bytes.iov_len, MSG_DONTWAIT | MSG_NOSIGNAL);
+  if (count < 0 && errno == ENOTSOCK) count = syscall(SYS_pwritev2, fd, &bytes, 1, -1L, -1L, NO_WAIT);
+  return number(env, count < 0 ? -errno : count);
+}
+
 static napi_value js_waiting(napi_env env, napi_callback_info info) {
   DESCRIPTOR_ARGUMENTS(1);
   int count = 0;
@@ -210,7 +232,7 @@ static napi_value js_keep_alive(napi_env env, napi_callback_info info) {
 static napi_value js_close(napi_env env, napi_callback_info info) {
   DESCRIPTOR_ARGUMENTS(1);
   int fd = descriptor->fd;
-  if (descriptor->child) discard_child(descriptor->child);
+  if (descriptor->child) discard_child(descriptor->child, descriptor->has_ended);
   descriptor_forget(descriptor);
   close(fd);  // Linux frees the number even when this fails, so it is never retried
   return NULL;
@@ -231,6 +253,22 @@ static napi_value js_environment_version(napi_env env, napi_callback_info info) 
   return number(env, -ENOTSUP);
 }
 
+static napi_value js_terminal_modes(napi_env env, napi_callback_info info) {
+  (void)info;
+  int64_t modes[TERMINAL_MODES];
+  return terminal_read(modes) ? numbers(env, modes, TERMINAL_MODES) : NULL;
+}
+
+static napi_value js_restore_terminal(napi_env env, napi_callback_info info) {
+  ARGUMENTS(2);
+  size_t mode_count, group_count;
+  int64_t *modes = integers(env, args[0], &mode_count), *groups = integers(env, args[1], &group_count);
+  if (modes && groups) terminal_restore(mode_count == TERMINAL_MODES ? modes : NULL, groups, group_count);
+  free(modes);
+  free(groups);
+  return NULL;
+}
+
 static napi_value js_probe(napi_env env, napi_callback_info info) {
   (void)info;
   return number(env, -launch_probe());
@@ -239,11 +277,12 @@ static napi_value js_probe(napi_env env, napi_callback_info info) {
 NAPI_MODULE_INIT() {
 #define FUNCTION(name, function) {name, NULL, function, NULL, NULL, NULL, napi_default, NULL}
   napi_property_descriptor functions[] = {
-      FUNCTION("launch", js_launch), FUNCTION("reap", js_reap),       FUNCTION("pipe", js_pipe),
+      FUNCTION("launch", js_launch), FUNCTION("status", js_status),   FUNCTION("pipe", js_pipe),
       FUNCTION("read", js_read),     FUNCTION("waiting", js_waiting), FUNCTION("duplicate", js_duplicate),
       FUNCTION("watch", js_watch),   FUNCTION("pause", js_pause),     FUNCTION("keepAlive", js_keep_alive),
       FUNCTION("close", js_close),   FUNCTION("release", js_release), FUNCTION("probe", js_probe),
-      FUNCTION("environmentVersion", js_environment_version),
+      FUNCTION("writeNow", js_write_now), FUNCTION("environmentVersion", js_environment_version),
+      FUNCTION("terminalModes", js_terminal_modes), FUNCTION("restoreTerminal", js_restore_terminal),
   };
   if (table_create(env)) napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   else napi_throw_error(env, "ENOMEM", "out of memory");

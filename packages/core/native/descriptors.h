@@ -12,6 +12,7 @@ typedef struct {
   Table *table;
   int fd;
   pid_t child;        // for a pidfd, until the child is reaped; otherwise 0
+  bool has_ended;     // that child has
   napi_ref callback;  // set once it is watched
   napi_async_context context;
   uv_poll_t poll;

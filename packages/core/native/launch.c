@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -67,10 +68,44 @@ IN_CHILD static bool set_limits(const int64_t *limits, size_t count) {
   return true;
 }
 
+IN_CHILD static bool is_limited(const Launch *launch, int resource) {
+  for (size_t at = 0; at < launch->limit_count; at += 3) {
+    if (launch->limits[at] == resource) return true;
+  }
+  return false;
+}
+
+// Descendants inherit limits, whatever they do to their environment, and at this size these three limit nothing.
+// Trees nest, so the mark goes in the first that is free, or else in place of the innermost mark.
+IN_CHILD static void set_mark(const Launch *launch) {
+  static const int resources[] = {RLIMIT_LOCKS, RLIMIT_RTTIME, RLIMIT_RSS};
+  int chosen = -1;
+  for (int at = 0; at < 3; at++) {
+    int64_t limit[2];
+    if (is_limited(launch, resources[at]) || syscall(SYS_prlimit64, 0, resources[at], NULL, limit) < 0) continue;
+    bool is_free = limit[0] == -1, is_mark = limit[1] == -1 && limit[0] >= LEAST_MARK && limit[0] < 2 * LEAST_MARK;
+    if (launch->mark == MARK_CLEAR) {
+      if (is_mark) syscall(SYS_prlimit64, 0, resources[at], (int64_t[]){-1, -1}, NULL);
+    } else if (is_free || is_mark) {
+      chosen = resources[at];
+      if (is_free) break;
+    }
+  }
+  if (chosen >= 0) syscall(SYS_prlimit64, 0, chosen, (int64_t[]){launch->mark, -1}, NULL);
+}
+
+IN_CHILD static void do_nothing(int number) { (void)number; }
+
 // Handlers would run Node's code in the child, and an ignored signal (SIGPIPE) would stay ignored in the program.
-IN_CHILD static void reset_signals(void) {
+// A child that Ctrl-Z stopped before execve would hold this thread where it can never stop, and the shell would wait
+// for ever. So the stop signals get a handler, which execve turns back into the default. Only libc can install one.
+IN_CHILD static void reset_signals(bool in_child) {
   static const uint64_t zeros[8];  // as a kernel sigaction: SIG_DFL; as a mask: nothing blocked
-  for (int number = 1; number <= 64; number++) syscall(SYS_rt_sigaction, number, zeros, NULL, sizeof(uint64_t));
+  static const struct sigaction passing = {.sa_handler = do_nothing, .sa_flags = SA_RESTART};
+  for (int number = 1; number <= 64; number++) {
+    if (in_child && (number == SIGTSTP || number == SIGTTIN || number == SIGTTOU)) sigaction(number, &passing, NULL);
+    else syscall(SYS_rt_sigaction, number, zeros, NULL, sizeof(uint64_t));
+  }
   syscall(SYS_rt_sigprocmask, SIG_SETMASK, zeros, NULL, sizeof(uint64_t));
 }
 
@@ -96,11 +131,12 @@ IN_CHILD static Step become_program(Launch *launch, bool in_child) {
   if (*launch->root && (syscall(SYS_chroot, launch->root) < 0 || syscall(SYS_chdir, "/") < 0)) return STEP_CHROOT;
   if (*launch->cwd && syscall(SYS_chdir, launch->cwd) < 0) return STEP_CWD;
   if (!set_limits(launch->limits, launch->limit_count)) return STEP_RLIMITS;
+  if (launch->mark != MARK_NONE) set_mark(launch);
   // Only root may drop its supplementary groups, and only root needs to.
   if ((launch->uid >= 0 || launch->gid >= 0) && syscall(CALL_SETGROUPS, 0, NULL) < 0 && errno != EPERM) return STEP_GID;
   if (launch->gid >= 0 && syscall(CALL_SETGID, (gid_t)launch->gid) < 0) return STEP_GID;
   if (launch->uid >= 0 && syscall(CALL_SETUID, (uid_t)launch->uid) < 0) return STEP_UID;
-  reset_signals();
+  reset_signals(in_child);
   execute(launch);
   return STEP_EXEC;
 }

@@ -7,6 +7,10 @@
 // What a descriptor of the new program can be, besides a copy of one of ours.
 enum { SOURCE_CLOSED = -1, SOURCE_NULL = -2 };
 
+// A tree's mark is a soft limit from LEAST_MARK up, as in src/tree/marker.ts. The other two stand in for one.
+#define LEAST_MARK (INT64_C(1) << 52)
+enum { MARK_NONE = 0, MARK_CLEAR = -1 };
+
 // In the order of STEPS in src/engine/native/addon.ts.
 typedef enum {
   STEP_CREATE, STEP_GROUP, STEP_DESCRIPTORS, STEP_CHROOT, STEP_CWD, STEP_RLIMITS, STEP_GID, STEP_UID, STEP_EXEC
@@ -19,6 +23,7 @@ typedef struct {
   char *cwd;   // empty to leave alone
   char *root;  // likewise
   int64_t group, umask, uid, gid;  // -1 to leave alone
+  int64_t mark;  // see set_mark in launch.c
   int64_t *sources;  // one for each descriptor of the new program
   size_t source_count;
   int64_t *limits;  // triples of resource, soft, hard; -1 is unlimited

@@ -1,3 +1,4 @@
+import { bounded } from './system/bounded.ts';
 import { util } from './system/builtins.ts';
 
 /** The base of every error that Brood throws. */
@@ -5,6 +6,11 @@ export class BroodError extends Error {
   /** Stays the same across releases, unlike the message. */
   readonly code: string = 'BROOD_ERROR';
   override name = 'BroodError';
+
+  /** The middle of a very long message, or of a very long line in it, is left out. */
+  constructor(message?: string, options?: ErrorOptions) {
+    super(typeof message === 'string' ? bounded(message) : message, options);
+  }
 }
 
 /** A command or an option is wrong. Nothing was started and no file was changed. */
@@ -71,5 +77,5 @@ export function reasonOf(error: unknown): string {
 
 /** Reports a promise that Brood cannot keep here, where no call is left to fail. */
 export function warn(message: string): void {
-  process.emitWarning(message, 'BroodWarning');
+  process.emitWarning(bounded(message), 'BroodWarning');
 }

@@ -31,8 +31,8 @@ export { intercept, realEngine } from './engine/select.ts';
 // The public API again, so that the package loads as one file.
 export * from './index.ts';
 // To run a job: check its commands, declare its files, plan it, execute it, and give out a handle.
-export { type CheckedCommand, checkCommand, checkWord, refuseIdleShell } from './options/command.ts';
-export { SPAWN_RULES } from './options/spawn-options.ts';
+export { type CheckedCommand, checkCommand, checkWord } from './options/command.ts';
+export { refuseIdleOptions, SPAWN_RULES } from './options/spawn-options.ts';
 // To take a child's output.
 export { isFileTarget, RECEIVER, type Receiver } from './options/targets.ts';
 export { type Descriptor, Files } from './plan/files.ts';
@@ -46,16 +46,18 @@ export { type Job, planJob, secretsOfJob } from './supervise/job.ts';
 export type { Cause, Outcome } from './supervise/outcome.ts';
 export { streamsOf } from './supervise/streams.ts';
 export type { Reader, ReadListener, Writer } from './system/pipe-ends.ts';
+export { writeAll } from './system/write-all.ts';
 
 /** What the value of an option may be. */
 export const rules = { aBoolean, aDuration, aFunction, aLimit, anInteger, aSignal, aText, oneOf, rule };
 
 // To word errors and logs, with users' text quoted and their secrets masked.
-export { escapeControl, quoteForShell, showWord } from './checking/quote.ts';
+export { escapeControl, plainText, quoteForShell, showWord } from './checking/quote.ts';
 export { conceal, findSecrets, mask, reveal } from './checking/secret.ts';
 export { blame, type CallSite, callSite, reasonOf, systemError, warn } from './errors.ts';
 export { showCommand } from './options/command.ts';
 export { subject } from './supervise/outcome.ts';
+export { bounded } from './system/bounded.ts';
 
 // To wait, and to load.
 export { loadDependency } from './system/builtins.ts';

@@ -10,7 +10,15 @@ import type { Job, PlannedStage } from './supervise/job.ts';
 import { spawnCause } from './supervise/outcome.ts';
 import { hasTerminal } from './system/terminal.ts';
 
-const SUPERVISING = ['timeout', 'signal', 'killSignal', 'killGrace', 'killTree', 'cleanup'] as const;
+const SUPERVISING = [
+  'timeout',
+  'signal',
+  'killSignal',
+  'killGrace',
+  'killTree',
+  'killDaemons',
+  'cleanup',
+] as const;
 const FORWARDED = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'] as const;
 
 /** The options that make sense with nobody left to supervise. */

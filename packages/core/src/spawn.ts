@@ -1,8 +1,8 @@
 import { checkOptions, type Exactly } from './checking/rules.ts';
 import { blame, blaming, type CallSite, callSite, OptionError } from './errors.ts';
 import type { Child } from './options/child.ts';
-import { type Command, checkCommand, refuseIdleShell } from './options/command.ts';
-import { SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
+import { type Command, checkCommand } from './options/command.ts';
+import { refuseIdleOptions, SPAWN_RULES, type SpawnOptions } from './options/spawn-options.ts';
 import { Files } from './plan/files.ts';
 import type { Result } from './result.ts';
 import { ChildHandle, type Verdict } from './supervise/child-handle.ts';
@@ -30,14 +30,14 @@ export async function spawnAndWait(command: Command, options?: SpawnOptions): Pr
   blaming(site, () =>
     refusePipes(job, 'spawnAndWait() gives no stream to use. Call spawn(), or pass a MonitoredPipe'),
   );
-  return startJob(job, site).wait();
+  return startJob(job, site, false).wait();
 }
 
 export function prepareJob(command: Command, options: SpawnOptions = {}, site: CallSite): Job {
   return blaming(site, () => {
     const checked = checkCommand(command);
     checkOptions(options, SPAWN_RULES);
-    refuseIdleShell(options.shell, [checked]);
+    refuseIdleOptions(options, [checked]);
     return planJob([checked], snapshot(options), new Files());
   });
 }
@@ -60,9 +60,10 @@ export function refusePipes({ options }: Pick<Job, 'options'>, why: string): voi
   if (name) throw new OptionError(`Option ${name.replace(/^\d+$/, 'fds[$&]')} is 'pipe', but ${why}`);
 }
 
-export function startJob(job: Job, site: CallSite): Child {
+/** `givesHandle`: the caller gets the child, and so can stop it. */
+export function startJob(job: Job, site: CallSite, givesHandle = true): Child {
   const { plan, shown } = job.stages[0] as PlannedStage;
-  const execution = blaming(site, () => new Execution(job, { child: () => child }));
+  const execution = blaming(site, () => new Execution(job, { child: () => child, mayStop: givesHandle }));
   const verdict = execution.outcome.then((outcome) => judge(outcome, site));
   const streams = streamsOf(plan.wires, execution.processes[0]);
   const child: ChildHandle<Result> = new ChildHandle(

@@ -12,7 +12,7 @@ import { windowsCandidates } from '../src/plan/program.ts';
 import { shellInvocation } from '../src/plan/shell.ts';
 import { planWires } from '../src/plan/wires.ts';
 import { sendSignal } from '../src/system/send-signal.ts';
-import { listingProgram } from '../src/tree/walked-tree.ts';
+import { listingProgram } from '../src/tree/last-resort.ts';
 import { sleepers } from './support/trees.ts';
 
 describe('with no /proc, tree-kill and the group', () => {

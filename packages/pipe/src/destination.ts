@@ -6,12 +6,15 @@ import {
   isFileTarget,
   OptionError,
   RECEIVER,
+  reasonOf,
   refuse,
+  rules,
   SPAWN_RULES,
   showWord,
   suggest,
 } from '@brood/core/internal';
-import { type Decoder, ifPromise, OPEN, type Openable, type Sink } from './sink.ts';
+import { type Decoder, OPEN, type Openable, type Sink } from './sink.ts';
+import { type Callback, callbackSink } from './sinks/callback.ts';
 import { descriptorSink } from './sinks/descriptor.ts';
 import { nodeStreamSink } from './sinks/node-stream.ts';
 import { type WebWritable, webStreamSink } from './sinks/web-stream.ts';
@@ -47,7 +50,11 @@ export function checkDestination(value: unknown, name: string, within: readonly 
   } else if (isFileHandle(value)) {
     if (value.fd < 0) throw new OptionError(`${name} is a FileHandle that has been closed`);
   } else if (isNodeWritable(value)) {
-    if (value.destroyed || value.writableEnded) throw new OptionError(`${name} is a stream that has ended`);
+    if (value.destroyed || value.writableEnded) refuseEnded(value, name);
+  } else if (typeof value === 'function') {
+    rules.aFunction(value, name);
+  } else if (takesBytes(value) && hasMethod(value, 'write')) {
+    rules.aFunction((value as { write: unknown }).write, `${name}.write`);
   } else if (!KEYWORDS.includes(value as string) && !takesBytes(value)) {
     const isPath = typeof value === 'string' || value instanceof URL;
     const hint = suggest(value, KEYWORDS) || (isPath ? '. For a file, pass { file: path }' : '');
@@ -58,6 +65,14 @@ export function checkDestination(value: unknown, name: string, within: readonly 
       hint,
     );
   }
+}
+
+/** Throws the OptionError for a stream that can no longer be used. */
+export function refuseEnded({ errored }: { readonly errored: unknown }, name: string): never {
+  if (!errored) throw new OptionError(`${name} is a stream that has ended`);
+  throw new OptionError(`${name} is a stream that has ended with an error: ${reasonOf(errored)}`, {
+    cause: errored,
+  });
 }
 
 /** A sink for each branch of a checked destination. Its files are declared in `files`, for the caller to open. */
@@ -77,16 +92,8 @@ export function sinksOf(destination: Destination, files: Files, newDecoder: () =
       );
     }
     if (hasMethod(branch, 'getWriter')) return webStreamSink(branch as WebWritable);
-    return callingSink(branch as Caller);
+    return callbackSink(branch as Callback);
   });
-}
-
-type Caller = ((bytes: Buffer) => unknown) | { write(bytes: Buffer): unknown };
-
-function callingSink(target: Caller): Sink {
-  if (typeof target === 'function')
-    return { label: 'a function', write: (chunk) => ifPromise(target(chunk)) };
-  return { label: 'a writer', write: (chunk) => ifPromise(target.write(chunk)) };
 }
 
 function fileLabel(file: string | URL): string {
@@ -108,7 +115,7 @@ function isOpenable(value: unknown): value is Openable {
 function takesBytes(value: unknown): boolean {
   // A Buffer has a `write` too, with another meaning.
   if (ArrayBuffer.isView(value)) return false;
-  return typeof value === 'function' || [OPEN, 'write', 'getWriter'].some((key) => hasMethod(value, key));
+  return [OPEN, 'write', 'getWriter'].some((key) => hasMethod(value, key));
 }
 
 export function hasMethod(value: unknown, key: PropertyKey): boolean {

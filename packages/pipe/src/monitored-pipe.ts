@@ -17,6 +17,7 @@ import { checkDestination, type Destination, sinksOf } from './destination.ts';
 import { ProcessIOError } from './errors.ts';
 import { asIOError, openFiles } from './open-files.ts';
 import { DEFAULT_DRAIN_TIMEOUT, Pump } from './pump.ts';
+import { shield } from './shield.ts';
 import { OPEN, type Sink, utf8Decoder } from './sink.ts';
 
 /** How a MonitoredPipe delivers. */
@@ -44,12 +45,14 @@ export class MonitoredPipe implements AsyncDisposable {
 
   /** Opens the destination's files at once. Throws a ProcessIOError if one cannot be opened. */
   constructor(destination: Destination, options: MonitoredPipeOptions = {}) {
+    shield([destination])();
     checkDestination(destination, 'The destination');
     checkOptions(options, RULES);
     const sinks = sinksOf(destination, this.#files, utf8Decoder);
     this.#pump = new Pump(sinks, (failure) => this.#fail(failure), options.chunkSize ?? 64 * 1024);
     this.#drainTimeout = options.drainTimeout ?? DEFAULT_DRAIN_TIMEOUT;
     openFiles(this.#files, 'The MonitoredPipe was not made');
+    this.#pump.watch();
   }
 
   get state(): 'open' | 'closing' | 'closed' {

@@ -24,6 +24,7 @@ export class Pump implements Receiver {
   #working: Promise<void> | undefined;
   #holding = false;
   #isCut = false;
+  #awaitsHolder = false;
   /** Makes the wait in progress look at its condition again. */
   #onChange: (() => void) | undefined;
 
@@ -46,6 +47,16 @@ export class Pump implements Receiver {
 
   get isReading(): boolean {
     return this.#readers.size > 0;
+  }
+
+  /** The children have ended, and all that they wrote themselves has been delivered. */
+  get hasDelivered(): boolean {
+    return this.#awaitsHolder || this.#tee.isReleased;
+  }
+
+  /** Puts the sinks to use, once their files are open. Whoever calls this must call `finish`. */
+  watch(): void {
+    this.#tee.watch();
   }
 
   receive(reader: Reader, ended?: Promise<unknown>): void {
@@ -120,6 +131,7 @@ export class Pump implements Receiver {
   async #drain(drainTimeout: number): Promise<void> {
     await this.#whileProgressing(this.#working);
     if (this.isReading) {
+      this.#awaitsHolder = true;
       await new Promise<void>((resolve) => {
         const cancel = clock.schedule(drainTimeout, resolve);
         this.#onChange = () => {

@@ -6,12 +6,14 @@ export interface Sink {
   readonly borrows?: boolean;
   /** It must not be given two streams through one pipe, which would mix their unfinished lines. */
   readonly keepsStreamsApart?: boolean;
+  /** It is in use from now on, and may fail at any time. Its files are open, unless the command could not start. */
+  watch?(onFailure: (error: unknown) => void): void;
   /** A command is about to write, and will have finished when `ended` resolves. */
   begin?(ended: Promise<unknown>): void;
   write(chunk: Buffer): PromiseLike<unknown> | undefined;
   /** Completes what was written. It is not called after a failure. */
   finish?(): PromiseLike<unknown> | undefined;
-  /** Lets go of the destination, without closing it. It is always called, last. */
+  /** Lets go of the destination, without closing it, and gives up any write. It is always called, last. */
   release?(): void;
 }
 

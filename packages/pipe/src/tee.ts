@@ -22,6 +22,11 @@ export class Tee {
     this.#onFailure = onFailure;
   }
 
+  /** Whoever calls this must call `release`. */
+  watch(): void {
+    for (const sink of this.#working) sink.watch?.((error) => this.#drop(sink, error));
+  }
+
   begin(ended: Promise<unknown>): void {
     for (const sink of this.#working) sink.begin?.(ended);
   }

@@ -1,9 +1,15 @@
+import { mask } from './secret.ts';
+
 const PLAIN_WORD = /^[\w@%+=:,./-]+$/;
 
 // What a terminal or a log reader would act on: control codes, line separators and changes of direction.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
 const CONTROL = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 const NAMED: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+// Colours and styles, what gcc and tput send along with them, and the two ends of a hyperlink.
+// biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
+const COLOUR = /\x1b(?:\[[\d;:]*m|\[0?K|\(B|\]8;[^\x07\x1b\n]*(?:\x07|\x1b\\))/g;
 
 /** Quotes text as one word for any POSIX shell. */
 export function quoteForShell(text: string): string {
@@ -18,6 +24,11 @@ export function showWord(text: string): string {
 
 export function hasControl(text: string): boolean {
   return text.search(CONTROL) >= 0;
+}
+
+/** Drops colour codes, and masks `secrets`. One may hold such a code, or be cut in two by it. */
+export function plainText(text: string, secrets: readonly string[]): string {
+  return mask(mask(text, secrets).replace(COLOUR, ''), secrets);
 }
 
 /** Spells out control characters, except those in `keep`, so that the text is safe to print. */

@@ -71,7 +71,16 @@ export function verdictOf(answer: unknown, name: string): boolean {
 
 export const aBoolean: Rule = rule('true or false', (value) => typeof value === 'boolean');
 
-export const aFunction: Rule = rule('a function', (value) => typeof value === 'function');
+/** Calling a generator function runs none of its code, so it would swallow all that it was given. */
+export const aFunction: Rule = (value, name) => {
+  if (typeof value !== 'function') refuse(name, 'a function', value);
+  if (/Generator/.test(String((value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag]))) {
+    throw new OptionError(
+      `${name} is a generator function, whose code would never run. Pass a plain or async function. To read output, ` +
+        'use eachLine(fn), or loop over lines()',
+    );
+  }
+};
 
 export const aDuration: Rule = rule(
   'a number of milliseconds, 0 or more',

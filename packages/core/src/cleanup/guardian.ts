@@ -6,21 +6,23 @@ import { planEnvironment } from '../plan/environment.ts';
 import { type Plan, planProcess } from '../plan/plan.ts';
 import { StartFailure } from '../plan/start-failure.ts';
 import { IN_PIPE, NULL_WIRE, OUT_PIPE, type Wire } from '../plan/wires.ts';
+import { path } from '../system/builtins.ts';
 import { hasTerminal } from '../system/terminal.ts';
-import { keepSpareDescriptor } from '../tree/process-table.ts';
+import type { Scope } from '../tree/membership.ts';
+import { tableSource } from '../tree/readings.ts';
+import aftermath from './aftermath.ts?script';
 import { Ledger } from './ledger.ts';
+import { writeOrders, writeRecord } from './record.ts';
 import { GUARDIAN, WITNESS } from './scripts.ts';
 
 /** A tree that the guardian will stop if this process ends first. */
 export interface Ward {
   started(pid: number): void;
-  /** Its root's pid may be reused from now on. */
-  reaped(): void;
+  /** Its root is reaped, and this is what is left of the claim on that number. */
+  claimed(until: number | undefined): void;
   release(): void;
 }
 
-/** Matches no process. It keeps a line in use while its tree is known by the marker alone. */
-const NO_TARGET = String(2 ** 31 - 1);
 const RETRY_DELAY = 100;
 const PATH = '/usr/bin:/bin:/usr/local/bin';
 
@@ -29,27 +31,30 @@ let guardian: Process | undefined;
 let impossible = process.platform === 'win32';
 
 /** Call this before the process starts, so that there is no moment at which it could be orphaned. */
-export function guard(plan: Plan, options: SpawnOptions, marker: string | undefined): Ward | undefined {
+export function guard(plan: Plan, options: SpawnOptions, { reach, marker }: Scope): Ward | undefined {
   const book = ensureGuardian();
   if (!book) return undefined;
-  const policy = [
-    (options.killSignal ?? DEFAULT_KILL_SIGNAL).slice('SIG'.length),
-    (Math.min(options.killGrace ?? DEFAULT_KILL_GRACE, 1e12) / 1000).toFixed(3),
-    Number(marker !== undefined),
-    Number(plan.group === 'inherit'),
-  ].join();
-  const line = book.reserve();
-  const record = (targets: string): void =>
-    attempt(() => book.write(line, `${policy} ${marker ?? '-'} ${targets}`));
-  let group = NO_TARGET;
-  record(NO_TARGET);
+  const { killSignal: signal = DEFAULT_KILL_SIGNAL, killGrace: grace = DEFAULT_KILL_GRACE } = options;
+  const orders = writeOrders({ signal, grace, reach, marker, sharesTerminal: plan.group === 'inherit' });
+  let line: number | undefined = book.reserve();
+  let written: string | undefined;
+  let root = 0;
+  const record = (target?: number, until?: number): void => {
+    const text = writeRecord(orders, target, until);
+    if (line !== undefined && text !== written) attempt(() => book.write(line as number, text));
+    written = text;
+  };
+  record();
   return {
     started(pid) {
-      if (plan.group === 'new' && marker !== undefined) group = `-${pid}`;
-      record(`${pid} ${group}`);
+      root = pid;
+      record(plan.group === 'new' && reach !== 'roots' ? -pid : pid);
     },
-    reaped: () => record(group),
-    release: () => attempt(() => book.release(line)),
+    claimed: (until) => record(until === undefined ? undefined : -root, until),
+    release() {
+      if (line !== undefined) attempt(() => book.release(line as number));
+      line = undefined;
+    },
   };
 }
 
@@ -58,7 +63,7 @@ export function guard(plan: Plan, options: SpawnOptions, marker: string | undefi
  * All that Brood keeps open for the life of this process is opened here.
  */
 export function ensureGuardian(): Ledger | undefined {
-  keepSpareDescriptor();
+  tableSource();
   if (impossible) return undefined;
   try {
     ledger ??= new Ledger();
@@ -113,7 +118,11 @@ function startShell(
   wires: readonly Wire[],
   onEnd?: (failure: StartFailure | undefined) => void,
 ): Process {
-  const env = { PATH: process.env.PATH ? `${PATH}:${process.env.PATH}` : PATH, BROOD_SCRIPT: script };
+  const env = {
+    PATH: process.env.PATH ? `${PATH}:${process.env.PATH}` : PATH,
+    BROOD_SCRIPT: script,
+    ...(script === GUARDIAN && aftermathEnvironment()),
+  };
   const options: SpawnOptions = { cwd: '/', processGroup, inheritEnv: false, env };
   // The script goes by the environment, to keep process listings readable.
   const name = script === GUARDIAN ? 'brood-guardian' : 'brood-witness';
@@ -124,11 +133,23 @@ function startShell(
   };
   const plan = planProcess({ command, options }, options, planEnvironment(options), wires);
   const shell: Process = realEngine().start(plan, ({ failure }) => {
+    shell.release?.();
     for (const lifeline of shell.writers) lifeline?.close();
     onEnd?.(failure);
   });
   shell.keepAlive(false);
   return shell;
+}
+
+function aftermathEnvironment(): Record<string, string | undefined> {
+  // In a single-file application or in Electron, our own executable would start the application again.
+  const isNode = /^node(?:js)?[\d.-]*$/.test(path.basename(process.execPath));
+  return {
+    BROOD_NODE: isNode ? process.execPath : 'node',
+    BROOD_AFTERMATH: aftermath,
+    BROOD_TABLE: tableSource()?.recipe,
+    LD_LIBRARY_PATH: process.env.LD_LIBRARY_PATH,
+  };
 }
 
 function isShortage({ code }: NodeJS.ErrnoException): boolean {

@@ -1,5 +1,5 @@
 import { fs, path } from '../system/builtins.ts';
-import { newMarker } from '../tree/marker.ts';
+import { newMarker, numberOf } from '../tree/marker.ts';
 
 const LINE_LENGTH = 96;
 
@@ -35,7 +35,7 @@ function openNameless(): number {
   let failure: unknown;
   for (const folder of ['/dev/shm', process.env.TMPDIR || '/tmp', '/tmp', '/var/tmp']) {
     try {
-      const file = path.join(folder, `brood-${newMarker()}`);
+      const file = path.join(folder, `brood-${numberOf(newMarker())}`);
       const fd = fs.openSync(file, 'wx+', 0o600);
       fs.unlinkSync(file);
       return fd;

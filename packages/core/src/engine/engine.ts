@@ -15,6 +15,25 @@ export interface Engine {
   replace?(plan: Plan): void;
   /** A pipe for others to write to. Absent where the engine can make pipes only while starting a child. */
   makePipe?(): { readonly reader: Reader; readonly fd: number; closeFd(): void };
+  /** Writes what fits, even to a blocking descriptor, and gives the count. Undefined if it cannot for this one. */
+  writeNow?(fd: number, bytes: Buffer): number | undefined;
+  readonly terminal?: Terminal;
+}
+
+/** This process's controlling terminal. */
+export interface Terminal {
+  /** Reading the modes takes a process, and so is worth avoiding. */
+  readonly isCostly: boolean;
+  modes(): TerminalModes | undefined;
+  /** Takes the foreground back from any of `groups` if it can, and then, only in the foreground, sets the modes. */
+  restore(modes: TerminalModes | undefined, groups: readonly number[]): void;
+}
+
+export interface TerminalModes {
+  /** Only the engine can read this. It is the same for the same modes. */
+  readonly text: string;
+  /** It echoes and edits lines, as a shell leaves it for a command. */
+  readonly isCooked: boolean;
 }
 
 export interface Process {
@@ -23,8 +42,10 @@ export interface Process {
   /** Our ends of its pipes, by its descriptor numbers. The caller closes them. */
   readonly readers: readonly (Reader | undefined)[];
   readonly writers: readonly (Writer | undefined)[];
-  /** Signals this process alone. Does nothing once it has been reaped. */
+  /** Signals this process alone. Does nothing once it has ended. */
   signal(signal: NodeJS.Signals): void;
+  /** Present if a process that has ended keeps its number, for its group too, until this reaps it. */
+  readonly release?: (() => void) | undefined;
   /** Whether the running process keeps the event loop alive, as it does at first. */
   keepAlive(keep: boolean): void;
 }

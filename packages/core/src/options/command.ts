@@ -25,12 +25,6 @@ export function checkCommand(command: unknown): CheckedCommand {
   return { text: line, needsPosixShell: revealed !== undefined, secrets: revealed?.secrets ?? [] };
 }
 
-/** Whoever names a shell expects it to read the command. */
-export function refuseIdleShell(shell: unknown, commands: readonly CheckedCommand[]): void {
-  if (!shell || commands.some(({ text }) => typeof text === 'string')) return;
-  throw new OptionError('Option shell is for a string command, but an array never meets a shell');
-}
-
 function checkWords(command: readonly unknown[]): CheckedCommand {
   if ('raw' in command) {
     throw new OptionError(

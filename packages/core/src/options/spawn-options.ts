@@ -20,6 +20,7 @@ import {
 import type { Secret } from '../checking/secret.ts';
 import { OptionError } from '../errors.ts';
 import type { Child } from './child.ts';
+import type { CheckedCommand } from './command.ts';
 import { checkWord } from './command.ts';
 import { aResourceLimitSet, type ResourceLimits } from './resource-limits.ts';
 import type { StreamOptions } from './targets.ts';
@@ -69,6 +70,8 @@ export interface SpawnOptions extends StreamOptions {
   readonly killGrace?: number | undefined;
   /** `false` signals the child alone, and not what it started. Default: `true`. */
   readonly killTree?: boolean | undefined;
+  /** `false` spares what has detached itself, such as a tmux server or a Gradle daemon. Default: `true`. */
+  readonly killDaemons?: boolean | undefined;
   /** `'auto'`, the default, is `'inherit'` if this process has a terminal, else `'new'`. A number joins that group. */
   readonly processGroup?: 'auto' | 'new' | 'inherit' | number | undefined;
   /** `false` lets the child outlive this process, which it then keeps alive only while awaited. Default: `true`. */
@@ -140,10 +143,26 @@ export const SPAWN_RULES: Rules<SpawnOptions> = {
   killSignal: aSignal,
   killGrace: aFiniteDuration,
   killTree: aBoolean,
+  killDaemons: aBoolean,
   processGroup: (group, name) =>
     (typeof group === 'number' ? anInteger(1, 2 ** 31 - 1) : aGroupName)(group, name),
   cleanup: aBoolean,
 };
+
+/** Throws an OptionError for an option that the command or another option leaves nothing to do. */
+export function refuseIdleOptions(
+  { shell, killTree, killDaemons }: Pick<SpawnOptions, 'shell' | 'killTree' | 'killDaemons'>,
+  commands: readonly CheckedCommand[],
+): void {
+  if (shell && !commands.some(({ text }) => typeof text === 'string')) {
+    throw new OptionError('Option shell is for a string command, but an array never meets a shell');
+  }
+  if (killDaemons && killTree === false) {
+    throw new OptionError(
+      'Option killDaemons is true, but option killTree is false, which spares all but the child',
+    );
+  }
+}
 
 export const DEFAULT_KILL_SIGNAL: NodeJS.Signals = 'SIGTERM';
 export const DEFAULT_KILL_GRACE = 5000;

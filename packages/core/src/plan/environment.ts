@@ -1,28 +1,48 @@
+import { toPath } from '../checking/rules.ts';
 import { reveal } from '../checking/secret.ts';
 import { checkWord } from '../options/command.ts';
 import type { SpawnOptions } from '../options/spawn-options.ts';
+import { fs, path } from '../system/builtins.ts';
 import { MARKER_VARIABLE } from '../tree/marker.ts';
 
 /** A child's environment, as changes to ours or to an empty one. Undefined removes a variable. */
 export interface Environment {
   readonly inherit: boolean;
   readonly changes: ReadonlyMap<string, string | undefined>;
+  /** For an engine that can also put it in a limit. Null takes the child out of every tree that this process is in. */
+  readonly marker?: string | null | undefined;
 }
 
-export function planEnvironment({ env, inheritEnv = true }: SpawnOptions, marker?: string): Environment {
+export function planEnvironment(options: SpawnOptions, marker?: string): Environment {
+  const { env, inheritEnv = true, cwd, chroot } = options;
   const changes = new Map<string, string | undefined>();
   if (env) {
     for (const [name, value] of Object.entries(env)) {
       changes.set(name, value === null || value === undefined ? undefined : checkWord(value, name));
     }
   }
-  const environment = { inherit: inheritEnv, changes };
   const isRemoved = changes.has(MARKER_VARIABLE) && changes.get(MARKER_VARIABLE) === undefined;
+  const environment = { inherit: inheritEnv, changes, marker: isRemoved ? null : marker };
   // Markers nest: the child stays in every tree that this process is in.
   if (marker && inheritEnv && !isRemoved) {
     changes.set(MARKER_VARIABLE, (variableOf(environment, MARKER_VARIABLE) ?? '') + marker);
   }
+  const movesAway = (cwd !== undefined || chroot !== undefined) && process.platform !== 'win32';
+  if (movesAway && !changes.has('PWD') && variableOf(environment, 'PWD') !== undefined) {
+    changes.set('PWD', absoluteDirectory(toPath(cwd ?? '/'), chroot !== undefined));
+  }
   return environment;
+}
+
+/** As a shell's `cd` would name it, with its links. Undefined if it has no name, as after ours was deleted. */
+function absoluteDirectory(directory: string, isInNewRoot: boolean): string | undefined {
+  if (isInNewRoot) return path.resolve('/', directory);
+  try {
+    // After a link, `..` leads elsewhere than the text suggests.
+    return directory.split('/').includes('..') ? fs.realpathSync.native(directory) : path.resolve(directory);
+  } catch {
+    return undefined;
+  }
 }
 
 export function secretsOfEnvironment({ env }: SpawnOptions): string[] {

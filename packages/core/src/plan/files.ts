@@ -1,10 +1,9 @@
-import type { Stats } from 'node:fs';
+import type { BigIntStats } from 'node:fs';
 import { showWord } from '../checking/quote.ts';
 import { toPath } from '../checking/rules.ts';
 import { OptionError, reasonOf } from '../errors.ts';
 import type { FileTarget } from '../options/targets.ts';
 import { fs } from '../system/builtins.ts';
-import { inspect } from '../system/paths.ts';
 import { StartFailure } from './start-failure.ts';
 
 /** For a declared file, `fd` is set when the files are opened. */
@@ -16,8 +15,10 @@ interface Declared {
   readonly path: string;
   readonly use: 'read' | 'write' | 'append';
   readonly mode: number | undefined;
+  readonly mustBlock: boolean;
   fd: number;
-  stats?: Stats;
+  /** Inode numbers can be too large for a plain number. */
+  stats?: BigIntStats | undefined;
 }
 
 /**
@@ -29,9 +30,10 @@ export class Files {
   readonly #opened: number[] = [];
   readonly #spared: (number | string)[] = [];
 
-  declare({ file, append, mode }: FileTarget, forReading = false): Descriptor {
-    const use = forReading ? 'read' : append ? 'append' : 'write';
-    const declared: Declared = { path: toPath(file), use, mode, fd: -1 };
+  /** `target` is the child's descriptor that the file will be, if it is given to one. */
+  declare({ file, append, mode }: FileTarget, target?: number): Descriptor {
+    const use = target === 0 ? 'read' : append ? 'append' : 'write';
+    const declared: Declared = { path: toPath(file), use, mode, mustBlock: Number(target) > 2, fd: -1 };
     this.#declared.push(declared);
     return declared;
   }
@@ -44,10 +46,10 @@ export class Files {
   /** Throws a StartFailure, or an OptionError for uses that would destroy data. The caller closes in any case. */
   open(): void {
     if (this.#declared.length === 0) return;
-    for (const file of this.#declared) file.stats = inspect(file.path) as Stats;
+    for (const file of this.#declared) file.stats = identify(file.path);
     const inputs = this.#spared.map((input) => ({
       use: 'read' as const,
-      stats: typeof input === 'number' ? fs.fstatSync(input) : inspect(input),
+      stats: identify(input),
     }));
     const everyUse = [...this.#declared, ...inputs];
     for (const file of this.#declared) this.#checkUses(file, everyUse);
@@ -69,7 +71,7 @@ export class Files {
       const uses = [file.use, clash.use].includes('read') ? 'input and output' : 'emptied and appended to';
       throw new OptionError(`The file ${showWord(file.path)} cannot be both ${uses}`);
     }
-    if (file.use === 'read' && file.stats?.isFIFO() && !/^\/(?:dev|proc)\//.test(file.path)) {
+    if (file.use === 'read' && isNamedPipe(file) && descriptorNamed(file.path) === undefined) {
       throw new OptionError(
         `Option stdin is the named pipe ${showWord(file.path)}, and waiting for its writer would block this ` +
           'process. Open it with fs.promises.open and pass the descriptor',
@@ -82,14 +84,47 @@ export class Files {
     const access = { read: O_RDONLY, write: O_WRONLY | O_CREAT, append: O_WRONLY | O_CREAT | O_APPEND };
     // A terminal that is opened for the child must not become this process's own.
     const flags = access[file.use] | O_NOCTTY;
-    // Opening a pipe blocks until its other end is open. A non-blocking try fails instead.
-    if (file.stats?.isFIFO()) this.#opened.push(fs.openSync(file.path, flags | O_NONBLOCK));
-    file.fd = fs.openSync(file.path, flags, file.mode);
-    this.#opened.push(file.fd);
-    file.stats = fs.fstatSync(file.fd);
+    const own = file.use === 'read' && isNamedPipe(file) ? descriptorNamed(file.path) : undefined;
+    if (own !== undefined) {
+      file.fd = own;
+      return;
+    }
+    // Opening a pipe or a serial line waits for its other end, unless it is non-blocking. Engines make descriptors
+    // 0 to 2 blocking again, and sinks need no more. For any other it is opened anew, now that this will not wait.
+    const mayWait = file.stats?.isFIFO() || file.stats?.isCharacterDevice();
+    for (const extra of !mayWait ? [0] : file.mustBlock ? [O_NONBLOCK, 0] : [O_NONBLOCK]) {
+      file.fd = fs.openSync(file.path, flags | extra, file.mode);
+      this.#opened.push(file.fd);
+    }
+    file.stats = identify(file.fd);
     const twin = this.#declared.find((other) => other !== file && other.fd >= 0 && isSameFile(file, other));
     if (twin) file.fd = twin.fd;
   }
+}
+
+function identify(file: string | number): BigIntStats | undefined {
+  try {
+    return typeof file === 'number'
+      ? fs.fstatSync(file, { bigint: true })
+      : fs.statSync(file, { bigint: true });
+  } catch {
+    return undefined;
+  }
+}
+
+/** A pipe that has no name, as from a shell's `|` or `<(…)`, can be reached through /proc, but has no real path. */
+function isNamedPipe({ path, stats }: Declared): boolean {
+  try {
+    return stats?.isFIFO() === true && fs.realpathSync.native(path) !== '';
+  } catch {
+    return false;
+  }
+}
+
+/** The descriptor of ours that a path such as /dev/stdin stands for. */
+function descriptorNamed(path: string): number | undefined {
+  const match = /^\/dev\/stdin$|^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path);
+  return match ? Number(match[1] ?? 0) : undefined;
 }
 
 function isSameFile({ stats: a }: Declared, { stats: b }: Pick<Declared, 'stats'>): boolean {

@@ -26,8 +26,15 @@ export function windowsCandidates(program: string, ...environments: readonly Nod
 
 /** A path of the child's, as this process can reach it. */
 export function seenFromHere({ chroot, cwd }: Plan, childPath: string): string {
-  if (chroot === undefined) return path.resolve(cwd ?? '', childPath);
-  return path.join(chroot, path.resolve('/', cwd ?? '', childPath));
+  if (chroot !== undefined) return path.join(chroot, path.resolve('/', cwd ?? '', childPath));
+  if (process.platform === 'win32') return path.resolve(cwd ?? '', childPath);
+  // It stays relative: our own directory may have been deleted, and then has no name.
+  return cwd === undefined || path.isAbsolute(childPath) ? childPath : `${cwd}/${childPath}`;
+}
+
+/** The child's working directory, as this process can reach it. */
+export function folderOf(plan: Plan): string {
+  return plan.chroot === undefined ? (plan.cwd ?? '.') : seenFromHere(plan, '.');
 }
 
 /** The first candidate that can be run. Engines do not need this to start a program, only to explain or wrap one. */
@@ -45,7 +52,7 @@ export function requireProgram(plan: Plan): string {
   const interpreter =
     found && process.platform !== 'win32' ? interpreterOf(seenFromHere(plan, found)) : undefined;
   const lacksInterpreter = interpreter && !inspect(seenFromHere(plan, interpreter), fs.lstatSync);
-  const folder = inspect(seenFromHere(plan, '.'));
+  const folder = inspect(folderOf(plan));
   if (found && !lacksInterpreter && folder?.isDirectory()) return found;
   const isDenied = !found && candidatePaths(plan).some((candidate) => inspect(seenFromHere(plan, candidate)));
   const code = folder?.isDirectory() === false ? 'ENOTDIR' : isDenied ? 'EACCES' : 'ENOENT';

@@ -7,7 +7,8 @@ import type { Descriptor, Files } from './files.ts';
 /** What one descriptor of a child is. Directions are the child's: it reads an `in` pipe. */
 export type Wire =
   | { readonly kind: 'null' | 'closed' }
-  | { readonly kind: 'descriptor'; readonly source: Descriptor }
+  /** `isLent`: the descriptor is the caller's, and was not opened for this command. */
+  | { readonly kind: 'descriptor'; readonly source: Descriptor; readonly isLent?: boolean }
   /** Our end goes to `receiver`, to the next stage of a pipeline, or else to the caller. */
   | { readonly kind: 'pipe'; readonly direction: 'in' | 'out' | 'both'; readonly receiver?: Receiver }
   /** The same open file as another of its descriptors. */
@@ -41,12 +42,12 @@ export function planWires({ stdin, stdout, stderr, fds }: SpawnOptions, files: F
 }
 
 function wireOf(target: OutputTarget | 'merge', fd: number, files: Files): Wire {
-  if (typeof target === 'number') return { kind: 'descriptor', source: { fd: target } };
+  if (typeof target === 'number') return { kind: 'descriptor', source: { fd: target }, isLent: true };
   if (isPipeTarget(target)) return { kind: 'pipe', direction: 'out', receiver: target[RECEIVER] };
-  if (typeof target === 'object') return { kind: 'descriptor', source: files.declare(target, fd === 0) };
+  if (typeof target === 'object') return { kind: 'descriptor', source: files.declare(target, fd) };
   switch (target) {
     case 'inherit':
-      return { kind: 'descriptor', source: { fd } };
+      return { kind: 'descriptor', source: { fd }, isLent: true };
     case 'ignore':
       return NULL_WIRE;
     case 'close':

@@ -3,7 +3,7 @@ import type { Process } from '../engine/engine.ts';
 import { OptionError, reasonOf, warn } from '../errors.ts';
 import { DEFAULT_KILL_GRACE, DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
 import { StartFailure } from '../plan/start-failure.ts';
-import { now } from '../system/clock.ts';
+import { nextTurn, now } from '../system/clock.ts';
 import { hasTerminal } from '../system/terminal.ts';
 import { stopTree } from '../tree/stop-tree.ts';
 import type { Tree } from '../tree/tree.ts';
@@ -12,17 +12,26 @@ import { onAbort } from './abort.ts';
 import type { Job } from './job.ts';
 import { type Cause, type Outcome, resultOf, spawnCause } from './outcome.ts';
 import { Stage } from './stage.ts';
+import { TerminalKeeper } from './terminal-keeper.ts';
 import { armTimeout } from './timeout.ts';
+
+const FATAL: readonly NodeJS.Signals[] = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGKILL'];
 
 /** How the layer above takes part. */
 export interface Hooks {
   /** What a timeout step's function is given. */
   child(): unknown;
+  /** It may stop the job for a reason of its own, other than a failure of its streams. */
+  readonly mayStop: boolean;
   /** The files are open, and the first process is about to start. */
   starting?(): void;
   /** Every stage has ended, and its output has been read. Timeouts and aborts apply until this resolves. */
   drain?(): Promise<unknown> | undefined;
-  /** The tree was stopped and is gone, so draining should wait no longer. */
+  /** All that draining still waits for is a descendant that holds a pipe, and that wait has a limit of its own. */
+  isOnlyHeld?(): boolean;
+  /** A stop has begun. */
+  stopping?(cause: Cause): void;
+  /** The tree was stopped and is gone, or the time is up, so draining should wait no longer. */
   cutShort?(): void;
 }
 
@@ -44,6 +53,10 @@ export class Execution {
   /** The latest timeout step, which counts as the cause if it goes on to signal the tree. */
   #step: Cause | undefined;
   #stopping: Promise<void> | undefined;
+  #terminal: TerminalKeeper | undefined;
+  /** The signals that were sent by request. */
+  #sent: NodeJS.Signals[] | undefined;
+  #flushing: Promise<void> | undefined;
   #settled = false;
 
   constructor(job: Job, hooks: Hooks) {
@@ -63,6 +76,11 @@ export class Execution {
     return this.#stages.map((stage) => stage.process);
   }
 
+  /** Every stage has started, and nothing has gone wrong so far. */
+  get isUnderWay(): boolean {
+    return this.#cause === undefined && this.#stages.every((stage) => stage.process.pid !== undefined);
+  }
+
   get running(): boolean {
     return this.#stages.some((stage) => !stage.ending && stage.process.pid !== undefined);
   }
@@ -71,6 +89,7 @@ export class Execution {
     aSignal(signal, 'The signal');
     if (this.#settled) return;
     this.#cause ??= this.#step;
+    this.#sent = [...new Set([...(this.#sent ?? []), signal])];
     void this.#treeNow().signal(signal);
   }
 
@@ -79,7 +98,9 @@ export class Execution {
     if (this.#settled) return;
     this.#cause ??= this.#step ?? cause;
     this.keepAlive(true);
-    this.#stopping ??= this.#stopTree(signal ?? undefined, this.#gotCtrlC(cause));
+    if (this.#stopping) return;
+    this.#stopping = this.#stopTree(signal ?? undefined, this.#gotCtrlC(cause));
+    this.#hooks.stopping?.(this.#cause);
   }
 
   keepAlive(keep: boolean): void {
@@ -94,6 +115,8 @@ export class Execution {
     try {
       this.#job.files.open();
       this.#hooks.starting?.();
+      const { timeout, signal } = this.#job.options;
+      this.#terminal = TerminalKeeper.of(this.#job, this.#hooks.mayStop || Boolean(timeout || signal));
       for (const planned of this.#job.stages) {
         const input = this.#stages.at(-1)?.process.readers[1];
         const stage = new Stage(planned, this.#job, input, (ended) => this.#onStageEnd(ended));
@@ -104,6 +127,7 @@ export class Execution {
     } catch (error) {
       if (error instanceof OptionError && this.#stages.length === 0) {
         this.#job.files.close();
+        this.#terminal?.end();
         throw error;
       }
       this.#failToStart(error, this.#stages.length);
@@ -130,6 +154,7 @@ export class Execution {
     if (timeout === undefined) return;
     let reached: Cause = { kind: 'stop' };
     const cancel = armTimeout(timeout, {
+      isMet: (isLast) => this.#hasMetDeadline(isLast),
       reach: (after) => {
         reached = { kind: 'timeout', after };
       },
@@ -151,6 +176,15 @@ export class Execution {
     this.#cancels.push(cancel);
   }
 
+  /** A command that ended in time has not timed out because its daemon holds a pipe. The deadline only ends that wait. */
+  #hasMetDeadline(isLast: boolean): boolean | Promise<boolean> {
+    if (this.#flushing) return this.#flushing.then(nextTurn).then(() => this.#hasMetDeadline(isLast));
+    if (this.#settled) return true;
+    if (this.#cause || this.running || !this.#hooks.isOnlyHeld?.()) return false;
+    if (isLast) this.#hooks.cutShort?.();
+    return true;
+  }
+
   async #asStep(step: Cause, action: () => unknown): Promise<void> {
     this.#step = step;
     try {
@@ -163,10 +197,9 @@ export class Execution {
   #onStageEnd(stage: Stage): void {
     if (stage.ending?.failure) this.#failToStart(stage.ending.failure, this.#stages.indexOf(stage));
     if (stage.ending?.thrown) this.stop({ kind: 'error', ...stage.ending.thrown });
-    const allEnded = this.#stages.every((each) => each.ending);
-    if (allEnded) this.#onAllEnded?.();
-    // Otherwise the ward is about to be released, and one write to the ledger is saved.
-    if (!allEnded || this.#cause) stage.ward?.reaped();
+    if (this.#settled) stage.release();
+    else if (stage.state === 'reaped' && stage.pid > 0 && !stage.virtual) this.#treeNow().reaped?.(stage);
+    if (this.#stages.every((each) => each.ending)) this.#onAllEnded?.();
   }
 
   async #supervise(): Promise<Outcome> {
@@ -175,12 +208,15 @@ export class Execution {
       if (this.#stages.length === 0) resolve();
     });
     if (this.#cause) await this.#finishStopping(this.#cause);
-    for (const { process } of this.#stages) for (const reader of process.readers) await reader?.flush();
-    const draining = this.#hooks.drain?.();
-    if (draining) {
-      for (const stage of this.#stages) stage.ward?.reaped();
-      await draining;
+    for (const { process } of this.#stages) {
+      for (const reader of process.readers) {
+        this.#flushing = reader?.flush();
+        if (this.#flushing) await this.#flushing;
+      }
     }
+    this.#flushing = undefined;
+    const draining = this.#hooks.drain?.();
+    if (draining) await draining;
     if (this.#cause) await this.#finishStopping(this.#cause);
     return this.#settle();
   }
@@ -215,19 +251,30 @@ export class Execution {
   #treeNow(): Tree {
     this.#tree ??= treeOf(
       this.#stages.filter((stage) => stage.pid > 0),
-      this.#job.marker,
+      this.#job.scope,
     );
     return this.#tree;
+  }
+
+  /** Undefined if the job ended by itself, even after a signal that asks for something else, such as SIGWINCH. */
+  #killedGroups(): number[] | undefined {
+    const isFatal = (signal: NodeJS.Signals): boolean =>
+      signal === this.#killSignal ||
+      FATAL.includes(signal) ||
+      this.#stages.some(({ ending }) => ending?.signal === signal);
+    if (this.#stages.length === 0 || !(this.#stopping || this.#sent?.some(isFatal))) return undefined;
+    return [...this.#stages.map(({ pid }) => pid), ...(this.#tree?.groups ?? [])];
   }
 
   #settle(): Outcome {
     this.#settled = true;
     for (const cancel of this.#cancels) cancel();
-    this.#stages.forEach(({ ward, process, ending }, index) => {
-      ward?.release();
-      if (!ending) for (const writer of process.writers) writer?.close();
-      if (index < this.#job.stages.length - 1) process.readers[1]?.close();
+    this.#tree?.close?.();
+    this.#stages.forEach((stage, index) => {
+      stage.close();
+      if (index < this.#job.stages.length - 1) stage.process.readers[1]?.close();
     });
+    this.#terminal?.end(this.#killedGroups());
     this.#job.files.close();
     const results = this.#job.stages.map((planned, index) => {
       const { process, ending, endedAt = now() } = this.#stages[index] ?? {};

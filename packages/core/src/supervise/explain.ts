@@ -2,9 +2,10 @@ import { showWord } from '../checking/quote.ts';
 import { mask } from '../checking/secret.ts';
 import { reasonOf } from '../errors.ts';
 import type { Plan } from '../plan/plan.ts';
-import { candidatePaths, interpreterOf, seenFromHere } from '../plan/program.ts';
+import { candidatePaths, folderOf, interpreterOf, seenFromHere } from '../plan/program.ts';
 import type { StartFailure } from '../plan/start-failure.ts';
-import { inspect, mayExecute } from '../system/paths.ts';
+import { path } from '../system/builtins.ts';
+import { inspect, mayExecute, ownDirectory } from '../system/paths.ts';
 
 export interface Explanation {
   readonly reason: string;
@@ -39,7 +40,15 @@ export function explain(
     (SHORTAGES[code] && `${SHORTAGES[code]} (${code})`) ??
     (virtual ? undefined : folderProblem(plan, show)) ??
     stepProblem(failure, plan, show);
-  return known === undefined ? programProblem(failure, plan, show, virtual) : { reason: known, code: 126 };
+  const found: Explanation =
+    known === undefined ? programProblem(failure, plan, show, virtual) : { reason: known, code: 126 };
+  const isRelative = (name: string | undefined): boolean => name !== undefined && !path.isAbsolute(name);
+  const needsOurs =
+    failure.step === 'descriptors' ||
+    isRelative(plan.chroot ?? plan.cwd ?? (plan.program.includes('/') ? plan.program : undefined));
+  return code === 'ENOENT' && needsOurs && !virtual && ownDirectory() === undefined
+    ? { ...found, reason: `${found.reason}. This process's own directory has been deleted` }
+    : found;
 }
 
 function folderProblem(plan: Plan, show: Show): string | undefined {
@@ -55,7 +64,7 @@ function folderProblem(plan: Plan, show: Show): string | undefined {
   };
   return (
     (plan.chroot && problem('the new root', plan.chroot, plan.chroot)) ??
-    (plan.cwd && problem('the working directory', plan.cwd, seenFromHere(plan, '.')))
+    (plan.cwd && problem('the working directory', plan.cwd, folderOf(plan)))
   );
 }
 

@@ -7,14 +7,14 @@ import type { Files } from '../plan/files.ts';
 import { type Plan, planProcess } from '../plan/plan.ts';
 import { feedingNextStage, planWires } from '../plan/wires.ts';
 import { newMarker } from '../tree/marker.ts';
+import type { Scope } from '../tree/membership.ts';
 
 /** A command, or the commands of a pipeline, checked and planned. Making one has no side effects. */
 export interface Job {
   readonly stages: readonly PlannedStage[];
   readonly options: SpawnOptions;
   readonly files: Files;
-  /** Undefined if only the children themselves are to be signalled. */
-  readonly marker: string | undefined;
+  readonly scope: Scope;
   readonly secrets: readonly string[];
 }
 
@@ -34,7 +34,8 @@ export function planJob(
     secrets: secretsOfJob(commands, options),
   },
 ): Job {
-  const marker = options.killTree === false ? undefined : newMarker();
+  const reach = options.killTree === false ? 'roots' : options.killDaemons === false ? 'attached' : 'all';
+  const marker = reach === 'roots' ? undefined : newMarker();
   const env = planEnvironment(options, marker);
   const wires = planWires(options, files);
   const { secrets } = requested;
@@ -45,7 +46,7 @@ export function planJob(
     engine.check?.(plan);
     return { plan, engine, shown: showCommand(command, secrets, options.shell || undefined) };
   });
-  return { stages, options, files, marker, secrets };
+  return { stages, options, files, scope: { reach, marker }, secrets };
 }
 
 export function secretsOfJob(

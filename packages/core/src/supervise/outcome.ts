@@ -5,6 +5,7 @@ import { SpawnError } from '../errors.ts';
 import { DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
 import type { StartFailure } from '../plan/start-failure.ts';
 import { codeOfSignal, type Result } from '../result.ts';
+import { bounded } from '../system/bounded.ts';
 import { explain } from './explain.ts';
 import type { Job, PlannedStage } from './job.ts';
 
@@ -28,7 +29,7 @@ export function spawnCause(failure: StartFailure, job: Job, stage: number): Caus
   const { reason, code } = explain(failure, plan, job.secrets, engine.virtual);
   const { cause } = failure;
   // Node's own error lists the arguments, with any secrets among them.
-  const bare = Object.assign(new Error(mask(cause.message, job.secrets)), {
+  const bare = Object.assign(new Error(bounded(mask(cause.message, job.secrets))), {
     code: cause.code,
     errno: cause.errno,
   });

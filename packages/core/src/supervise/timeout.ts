@@ -3,6 +3,8 @@ import { schedule } from '../system/clock.ts';
 
 /** What a timeout does to a command. */
 export interface Deadline {
+  /** Whether the command has ended in time, so that the step which is due must not run. */
+  isMet(isLast: boolean): boolean | Promise<boolean>;
   /** The step at `after` is about to run. */
   reach(after: number): void;
   signal(signal: NodeJS.Signals): void;
@@ -16,7 +18,7 @@ export interface Deadline {
 /** Starts the clock. Returns a function that cancels what is left. */
 export function armTimeout(timeout: number | readonly TimeoutStep<never>[], deadline: Deadline): () => void {
   if (typeof timeout === 'number') {
-    return schedule(timeout || Infinity, () => {
+    return scheduleUnlessMet(timeout || Infinity, true, deadline, () => {
       deadline.reach(timeout);
       deadline.expire();
     });
@@ -29,10 +31,29 @@ export function armTimeout(timeout: number | readonly TimeoutStep<never>[], dead
     if (isLast) deadline.expire(null);
     await running;
   };
-  const cancels = steps.map((step, index) =>
-    schedule(step.after, () => void runStep(step, index === steps.length - 1).catch(deadline.fail)),
-  );
+  const cancels = steps.map((step, index) => {
+    const isLast = index === steps.length - 1;
+    return scheduleUnlessMet(
+      step.after,
+      isLast,
+      deadline,
+      () => void runStep(step, isLast).catch(deadline.fail),
+    );
+  });
   return () => {
     for (const cancel of cancels) cancel();
   };
+}
+
+function scheduleUnlessMet(
+  delay: number,
+  isLast: boolean,
+  deadline: Deadline,
+  action: () => void,
+): () => void {
+  return schedule(delay, () => {
+    const isMet = deadline.isMet(isLast);
+    if (typeof isMet !== 'boolean') void isMet.then((answer) => answer || action());
+    else if (!isMet) action();
+  });
 }

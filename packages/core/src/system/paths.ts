@@ -19,6 +19,15 @@ export function inspect(file: string, stat = fs.statSync): import('node:fs').Sta
   }
 }
 
+/** The working directory, or undefined if it has been deleted. Node itself may remember the name that it had. */
+export function ownDirectory(): string | undefined {
+  try {
+    return fs.realpathSync.native('.');
+  } catch {
+    return undefined;
+  }
+}
+
 export function mayExecute(file: string): boolean {
   try {
     fs.accessSync(file, fs.constants.X_OK);

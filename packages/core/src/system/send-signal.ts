@@ -4,6 +4,8 @@
  */
 export function sendSignal(target: number, signal: NodeJS.Signals | 0): boolean {
   if (!Number.isInteger(target) || Math.abs(target) <= 1 || Math.abs(target) === process.pid) return false;
+  // Windows has no groups, and would take the number for a pid.
+  if (target < 0 && process.platform === 'win32') return false;
   try {
     return process.kill(target, signal);
   } catch (error) {

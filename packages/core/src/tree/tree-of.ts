@@ -1,24 +1,30 @@
-import { hasProcessTable } from './process-table.ts';
-import { searchedTree } from './searched-tree.ts';
+import { treeKilling } from './last-resort.ts';
+import type { Scope } from './membership.ts';
+import { TracedTree } from './traced-tree.ts';
 import { type Root, runningPids, type Tree } from './tree.ts';
-import { walkedTree } from './walked-tree.ts';
 
-/** The best view of a tree that this system allows. `marker` is undefined if the roots alone are to be signalled. */
-export function treeOf(roots: readonly Root[], marker: string | undefined): Tree {
+/** The tree of a job, some of whose roots may be fakes. */
+export function treeOf(roots: readonly Root[], scope: Scope): Tree {
   const real = roots.filter((root) => !root.virtual);
-  if (marker === undefined || real.length === 0) return rootsAlone(roots);
-  const wide = hasProcessTable() ? searchedTree(real, marker) : walkedTree(real, process.platform);
+  if (scope.reach === 'roots' || real.length === 0) return rootsAlone(roots);
+  const traced = new TracedTree(real, scope, treeKilling());
   const virtual = roots.filter((root) => root.virtual);
+  if (virtual.length === 0) return traced;
   return {
-    async signal(signal, wake) {
-      return [...signalRoots(virtual, signal), ...(await wide.signal(signal, wake))];
-    },
-    survivors: () => (runningPids(virtual).length > 0 ? runningPids(roots) : wide.survivors()),
+    signal: async (signal, wake) => [...signalRoots(virtual, signal), ...(await traced.signal(signal, wake))],
+    survivors: () => (runningPids(virtual).length > 0 ? runningPids(roots) : traced.survivors()),
+    reaped: (root) => traced.reaped(root),
+    groups: traced.groups,
+    close: () => traced.close(),
   };
 }
 
 function rootsAlone(roots: readonly Root[]): Tree {
-  return { signal: (signal, wake) => signalRoots(roots, signal, wake), survivors: () => runningPids(roots) };
+  return {
+    signal: (signal, wake) => signalRoots(roots, signal, wake),
+    survivors: () => runningPids(roots),
+    reaped: (root) => root.claimed(undefined),
+  };
 }
 
 function signalRoots(roots: readonly Root[], signal: NodeJS.Signals, wake = false): number[] {

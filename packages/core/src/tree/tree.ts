@@ -1,11 +1,17 @@
 /** A process that we started ourselves. */
 export interface Root {
   readonly pid: number;
-  /** When it was reaped, after which its pid may be reused. Undefined while it runs. */
-  readonly endedAt: number | undefined;
+  /** On our monotonic clock. */
+  readonly startedAt: number;
+  /** `'held'`: it has ended, but is not reaped, so its number is still ours. */
+  readonly state: 'running' | 'held' | 'reaped';
   readonly leadsGroup: boolean;
   readonly virtual: boolean;
   signal(signal: NodeJS.Signals): void;
+  /** Reaps it, if it is held. */
+  release(): void;
+  /** Once it is reaped, this is told what is left of the claim on its number. */
+  claimed(until: number | undefined): void;
 }
 
 /** All that a command started. Members are pids, and where those are unknown, groups as negative numbers. */
@@ -14,10 +20,16 @@ export interface Tree {
   signal(signal: NodeJS.Signals, wake?: boolean): Promise<readonly number[]> | readonly number[];
   /** The members that are left. Undefined if there seem to be none, but that is not yet sure. */
   survivors(): readonly number[] | undefined;
+  /** To be called in the instant that a root is reaped, while what it leaves behind can still be told from strangers. */
+  reaped?(root: Root): void;
+  /** Every process group that it has been seen to have. */
+  readonly groups?: ReadonlySet<number>;
+  /** It will not be signalled again. */
+  close?(): void;
 }
 
 export function runningOf(roots: readonly Root[]): Root[] {
-  return roots.filter((root) => root.endedAt === undefined);
+  return roots.filter((root) => root.state === 'running');
 }
 
 export function runningPids(roots: readonly Root[]): number[] {

@@ -1,35 +1,42 @@
-import { clock, type Descriptor } from '@brood/core/internal';
+import type { BigIntStats } from 'node:fs';
+import { type Descriptor, writeAll } from '@brood/core/internal';
 import type { Sink } from '../sink.ts';
+import { type Route, routeTo } from './routes.ts';
 
 const fs = process.getBuiltinModule('node:fs');
 
-/** Node has no way to wait until a non-blocking descriptor has room, so a full one is tried again after this long. */
-const RETRY_DELAY = 2;
-
-/** A regular file is written at once. Anything else may block for as long as its reader likes, so a thread does that. */
+/** A number stands for a file only until its owner closes it. So each write first checks that it is the same file. */
 export function descriptorSink(target: Descriptor, label: string): Sink {
-  let isRegular: boolean | undefined;
+  let original: BigIntStats | undefined;
+  let route: Route | undefined;
+  let isReleased = false;
+
+  const attempt = (bytes: Buffer): number | Promise<number> => {
+    if (isReleased) throw new Error('the write was given up');
+    const current = statusOf(target.fd);
+    if (!original || current?.dev !== original.dev || current.ino !== original.ino)
+      throw new Error('it was closed before the output had ended (EBADF)');
+    route ??= routeTo(target.fd, original);
+    return route.write(bytes);
+  };
   return {
     label,
     borrows: true,
-    write(chunk) {
-      isRegular ??= fs.fstatSync(target.fd).isFile();
-      if (!isRegular) return writeInBackground(target, Buffer.from(chunk));
-      for (let at = 0; at < chunk.length; ) at += fs.writeSync(target.fd, chunk, at);
-      return undefined;
+    watch() {
+      original = statusOf(target.fd);
+    },
+    write: (chunk) => writeAll(attempt, chunk),
+    release() {
+      isReleased = true;
+      route?.close?.();
     },
   };
 }
 
-async function writeInBackground(target: Descriptor, chunk: Buffer): Promise<void> {
-  for (let at = 0; at < chunk.length; ) {
-    const written = await new Promise<number>((resolve, reject) =>
-      fs.write(target.fd, chunk, at, chunk.length - at, null, (error, count) => {
-        if (error && error.code !== 'EAGAIN') reject(error);
-        else resolve(error ? 0 : count);
-      }),
-    );
-    if (written === 0) await clock.pause(RETRY_DELAY);
-    at += written;
+function statusOf(fd: number): BigIntStats | undefined {
+  try {
+    return fs.fstatSync(fd, { bigint: true });
+  } catch {
+    return undefined;
   }
 }

@@ -1,7 +1,8 @@
 import type { Writable } from 'node:stream';
 import { clock } from '@brood/core/internal';
 import { type Sink, toBytes } from '@brood/pipe/internal';
-import { type Input, openInput, type Source } from './source.ts';
+import { type Input, openInput } from './source.ts';
+import type { Source } from './stream-source.ts';
 
 /** A source that is always ready, and a child that always reads, would otherwise keep timers from firing. */
 const LONGEST_TURN = 5;
@@ -9,18 +10,20 @@ const LONGEST_TURN = 5;
 /**
  * Writes `input` to the child, and shows it to `observer`. A child may end without reading it all.
  * If the source fails, the child's input is left open, so that it cannot take part of it for the whole.
- * Returns a function that lets go of the source.
+ * Returns a function that lets go of the source, and gives a promise while that is closing.
  */
 export function feed(
   input: Input,
   stdin: Writable,
   observer: Sink | undefined,
   onFailure: (error: unknown) => void,
-): () => void {
+): () => Promise<void> | undefined {
   let source: Source | undefined;
-  const release = (): void => {
-    source?.release();
+  let closing: Promise<void> | undefined;
+  const release = (): Promise<void> | undefined => {
+    closing ??= source?.release()?.catch(onFailure);
     source = undefined;
+    return closing;
   };
   const send = async (): Promise<void> => {
     const opened = openInput(input);
@@ -45,9 +48,10 @@ export function feed(
       await clock.nextTurn();
       turnEnds = clock.now() + LONGEST_TURN;
     }
+    if (!source) return;
     observer?.finish?.();
     stdin.end();
-    release();
+    void release();
   };
   send().catch(onFailure);
   return release;

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { type Files, OptionError, type Rule, refuse, reveal, type Secret } from '@brood/core/internal';
-import { hasMethod, toBytes, whenOpened } from '@brood/pipe/internal';
+import { hasMethod, refuseEnded, toBytes } from '@brood/pipe/internal';
+import { isFileStream, type Source, streamSource } from './stream-source.ts';
 
 type Chunk = string | Uint8Array;
 
@@ -15,18 +16,11 @@ export type Input = Chunk | Secret | readonly (string | Secret)[] | WebReadable 
 /** Marks an iterable whose items each need a newline. Registered, so that it works between copies of this package. */
 export const GIVES_LINES: unique symbol = Symbol.for('brood.lines');
 
-/** Input that is taken a chunk at a time. */
-export interface Source {
-  next(): Promise<{ done?: boolean | undefined; value?: unknown }>;
-  /** Stops taking from it, at once, and leaves it open. */
-  release(): void;
-}
-
 export const anInput: Rule = (input, name) => {
   if (Array.isArray(input)) {
     for (const [index, line] of input.entries()) aTextOrSecret(line, `${name}[${index}]`);
   } else if (isNodeReadable(input)) {
-    if (input.destroyed || input.readableEnded) throw new OptionError(`${name} is a stream that has ended`);
+    if (input.destroyed || input.readableEnded) refuseEnded(input, name);
   } else if (hasMethod(input, 'getReader')) {
     if ((input as WebReadable).locked)
       throw new OptionError(`${name} is a web stream that something else is reading`);
@@ -51,22 +45,21 @@ export function secretsOfInput(input: Input | undefined): string[] {
   return input === undefined ? [] : [input].flat().flatMap((item) => reveal(item)?.secrets ?? []);
 }
 
-/** For a file's stream: no output may empty that file, and a failure to open it must not end the process. */
+/** For a file's stream: no output may empty that file. */
 export function guardInput(input: Input | undefined, files: Files): void {
-  if (!isNodeReadable(input) || !('bytesRead' in input)) return;
-  const { fd, path } = input as { fd?: unknown; path?: unknown };
+  if (!isNodeReadable(input) || !isFileStream(input)) return;
+  const { fd, path } = input;
   if (typeof fd === 'number') files.spare(fd);
   else if (typeof path === 'string') files.spare(path);
-  void whenOpened(input);
 }
 
 /** All of the input if it is at hand, and otherwise a source. */
 export function openInput(input: Input): Buffer | Source {
   if (Array.isArray(input)) return Buffer.from(input.map((line) => `${textOf(line)}\n`).join(''));
-  if (isNodeReadable(input)) return nodeSource(input);
+  if (isNodeReadable(input)) return streamSource(input);
   if (hasMethod(input, 'getReader')) {
     const reader = (input as WebReadable).getReader();
-    return { next: () => reader.read(), release: () => reader.releaseLock() };
+    return { next: () => reader.read(), release: () => void reader.releaseLock() };
   }
   if (!hasMethod(input, Symbol.asyncIterator)) return toBytes(textOf(input) ?? input, 'Option input');
   const iterator = (input as AsyncIterable<Chunk>)[Symbol.asyncIterator]();
@@ -81,44 +74,4 @@ export function openInput(input: Input): Buffer | Source {
 
 function isNodeReadable(value: unknown): value is Readable {
   return hasMethod(value, 'pause') && hasMethod(value, 'resume') && hasMethod(value, 'on');
-}
-
-/** The stream's own iterator will not do: it cannot be left while it waits for data. */
-function nodeSource(stream: Readable): Source {
-  const chunks: unknown[] = [];
-  let end: { error?: unknown } | undefined;
-  let wake: (() => void) | undefined;
-  const onEnd = (how: { error?: unknown }): void => {
-    end ??= how;
-    wake?.();
-  };
-  const listeners = {
-    data(chunk: unknown) {
-      // After `setEncoding`, a stream gives text that stands for other bytes than its UTF-8.
-      chunks.push(typeof chunk === 'string' ? Buffer.from(chunk, stream.readableEncoding ?? 'utf8') : chunk);
-      stream.pause();
-      wake?.();
-    },
-    end: () => onEnd({}),
-    error: (error: unknown) => onEnd({ error }),
-    close: () => onEnd({ error: new Error('the stream was closed before its end') }),
-  };
-  for (const [event, listener] of Object.entries(listeners)) stream.on(event, listener);
-  return {
-    async next() {
-      if (chunks.length === 0 && !end) {
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-          stream.resume();
-        });
-      }
-      if (chunks.length > 0) return { value: chunks.shift() };
-      if (end?.error) throw end.error;
-      return { done: true };
-    },
-    release() {
-      for (const [event, listener] of Object.entries(listeners)) stream.off(event, listener);
-      stream.pause();
-    },
-  };
 }

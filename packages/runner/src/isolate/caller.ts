@@ -6,11 +6,20 @@ const FILE_IN_FRAME = /^ +at (?:.*? \()?(?:async )?((?:file:\/\/|\/|[A-Za-z]:[\\
 /** The folder of the file that made the call. Code that has no file, as in the REPL, gets the working directory. */
 export function folderOfCaller({ stack }: CallSite): string {
   const location = FILE_IN_FRAME.exec(String(stack))?.[1];
-  if (location === undefined) return process.cwd();
+  if (location === undefined) return workingDirectory();
   const file = location.startsWith('file:')
     ? process.getBuiltinModule('node:url').fileURLToPath(location)
     : location;
   return process.getBuiltinModule('node:path').dirname(file);
+}
+
+/** Where to look for modules. Nothing can be found in a directory that was deleted, so any other will do. */
+export function workingDirectory(): string {
+  try {
+    return process.cwd();
+  } catch {
+    return process.getBuiltinModule('node:path').dirname(process.execPath);
+  }
 }
 
 /** Continues the stack of an error from the other process with the call that was made in this one. */

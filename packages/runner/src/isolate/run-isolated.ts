@@ -3,8 +3,8 @@ import {
   blame,
   type CallSite,
   escapeControl,
-  mask,
   OptionError,
+  plainText,
   type SpawnOptions,
   subject,
 } from '@brood/core/internal';
@@ -12,7 +12,7 @@ import type { StartOptions } from '../options/options.ts';
 import { FailedError, SerializationError } from '../result/errors.ts';
 import type { FailureResult, RunResult, SuccessResult } from '../result/result.ts';
 import type { Host, IsolateCall } from './call.ts';
-import { appendCaller, folderOfCaller } from './caller.ts';
+import { appendCaller, folderOfCaller, workingDirectory } from './caller.ts';
 import { checkDescriptors, checkIsolateOptions, checkTarget } from './check.ts';
 import program from './child/main.ts?script';
 import { decode } from './decode.ts';
@@ -61,7 +61,7 @@ function prepare(
     const { args: _sent, nodeOptions = [], ...own } = options;
     const merged = host.withDefaults(own);
     checkDescriptors(merged as SpawnOptions);
-    const flags = [...inheritedFlags(process.execArgv, process.cwd()), ...nodeOptions];
+    const flags = [...inheritedFlags(process.execArgv, workingDirectory()), ...nodeOptions];
     return {
       task: { target, base: folderOfCaller(site) },
       command: [process.execPath, ...flags, '-e', `eval(process.env.${PROGRAM_VARIABLE})`],
@@ -110,7 +110,7 @@ function resultOf(
     );
 
   const answer = decode<Answer>(reply);
-  const shown = (reason: string): string => escapeControl(mask(reason, secrets));
+  const shown = (reason: string): string => escapeControl(plainText(reason, secrets));
   switch (answer.kind) {
     case 'returned':
       return { ok: true, value: answer.value, error: undefined, timedOut: false };

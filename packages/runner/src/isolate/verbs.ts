@@ -4,6 +4,7 @@ import { launch } from '../launch/launch.ts';
 import { withDefaults } from '../options/defaults.ts';
 import type { Defaults } from '../options/options.ts';
 import { RUN_RULES } from '../options/rules.ts';
+import { shieldStreams } from '../options/streams.ts';
 import type { Host } from './call.ts';
 import { encode, explainUnclonable } from './encode.ts';
 import type { IsolateResult, Isolating } from './types.ts';
@@ -31,8 +32,9 @@ async function call(
     : given;
   const args = encodeArgs(isRecord(given) ? given.args : undefined);
   const host = hostWith(withDefaults(defaults, {}) as Defaults, site);
-  const { runIsolated } = await import('./run-isolated.ts');
-  return runIsolated({ target, options, args, site }, host);
+  return import('./run-isolated.ts')
+    .then(({ runIsolated }) => runIsolated({ target, options, args, site }, host))
+    .finally(shieldStreams(given));
 }
 
 function hostWith(defaults: Defaults, site: CallSite): Host {

@@ -1,5 +1,5 @@
 import { type Child, ChildHandle, OptionError, rules, streamsOf } from '@brood/core/internal';
-import type { Destination } from '@brood/pipe';
+import { type Destination, shield } from '@brood/pipe/internal';
 import type { StartOptions } from '../options/options.ts';
 import type { StreamName } from '../output/captured.ts';
 import type {
@@ -72,6 +72,7 @@ export class BackgroundHandle extends ChildHandle<RunResult> {
   }
 
   redirect(stream: StreamName, destination: Destination): Promise<void> {
+    shield([destination])();
     rules.oneOf(['stdout', 'stderr'])(stream, 'The stream to redirect');
     const { piped } = this.#channels[stream];
     if (!piped)

@@ -52,7 +52,8 @@ export class Launched {
   readonly #idle: IdleClock | undefined;
   readonly #pumps: Pump[];
   #ioFailure: IOFailure | undefined;
-  #releaseInput: (() => void) | undefined;
+  #releaseInput: (() => Promise<void> | undefined) | undefined;
+  #evidence: Evidence | undefined;
 
   constructor(request: Request, handle: (running: Launched) => unknown) {
     const { dialog, idleTimeout, drainTimeout = DEFAULT_DRAIN_TIMEOUT } = request.options;
@@ -74,18 +75,30 @@ export class Launched {
 
     this.execution = new Execution(this.job, {
       child: () => handle(this),
+      mayStop: request.verb === 'start' || request.verb === 'lines' || this.#idle !== undefined,
       starting: () => this.#journal.start(),
       drain: () => allOf(this.#pumps.map((pump) => pump.finish(drainTimeout))),
+      isOnlyHeld: () => drainTimeout !== Infinity && this.#pumps.every((pump) => pump.hasDelivered),
+      stopping: () => this.channels.stdout.lines?.interrupt(),
       cutShort: () => {
         for (const pump of this.#pumps) pump.cut();
       },
     });
     this.verdict = this.execution.outcome.then((outcome) => this.#conclude(outcome));
-    this.#feed();
+    for (const pump of this.#pumps) pump.watch();
+    // After a failed start the input is untouched, so that another command can have it.
+    if (this.execution.isUnderWay) this.#feed();
     this.#idle?.start(
       () => !this.execution.running || this.#pumps.some((pump) => pump.isBlocked),
       () => this.execution.stop({ kind: 'idle', after: idleTimeout as number }),
     );
+  }
+
+  /** What the verdict would have been with an abort, for one that comes before the caller has taken all the output. */
+  async verdictAfterAbort(): Promise<Verdict<RunResult>> {
+    const verdict = await this.verdict;
+    const cause = { kind: 'abort', reason: this.request.options.signal?.reason } as const;
+    return verdict.thrown ? verdict : judge({ ...(this.#evidence as Evidence), cause }, this.request);
   }
 
   #plan(files: Files): Job {
@@ -130,7 +143,8 @@ export class Launched {
 
   async #conclude({ results, cause }: Outcome): Promise<Verdict<RunResult>> {
     this.#idle?.stop();
-    this.#releaseInput?.();
+    const closing = this.#releaseInput?.();
+    if (closing) await closing;
     const { request } = this;
     const ioFailure = this.#ioFailure;
     // Being stopped on request is no reason to hide that output was lost.
@@ -144,6 +158,7 @@ export class Launched {
       outputHeld: this.#pumps.some((pump) => pump.wasHeld),
       unanswered: cause ? [] : (this.#dialog?.left ?? []),
     };
+    this.#evidence = evidence;
     let judgement: Judgement;
     try {
       judgement = judge(evidence, request);

@@ -13,6 +13,9 @@ export class LineIterator implements AsyncIterableIterator<string> {
   #at = 0;
   #refilling: Promise<void> | undefined;
   #hasEnded = false;
+  /** Once the command has ended, nothing else watches its signal. */
+  #lateSignal: AbortSignal | undefined;
+  #wasCut = false;
   #isDone = false;
 
   /** The command starts with the first `next()`, so that lines that nobody reads leave nothing waiting. */
@@ -25,6 +28,7 @@ export class LineIterator implements AsyncIterableIterator<string> {
   }
 
   next(): Promise<IteratorResult<string>> {
+    if (this.#lateSignal?.aborted && !this.#isDone) this.#dropBacklog();
     if (this.#at < this.#batch.length)
       return Promise.resolve({ done: false, value: this.#batch[this.#at++] as string });
     if (this.#isDone) return Promise.resolve(DONE);
@@ -37,11 +41,16 @@ export class LineIterator implements AsyncIterableIterator<string> {
   /** Stops the command, and resolves when its tree is gone. */
   async return(): Promise<IteratorResult<string>> {
     this.#isDone = true;
-    this.#batch = [];
     this.#running?.channels.stdout.lines?.discard();
     this.#running?.execution.stop({ kind: 'stop' });
     await this.#running?.verdict;
     return DONE;
+  }
+
+  #dropBacklog(): void {
+    const queue = this.#running?.channels.stdout.lines as LineQueue;
+    this.#wasCut ||= this.#at < this.#batch.length || queue.take() !== undefined;
+    queue.discard();
   }
 
   async #refill(): Promise<void> {
@@ -61,7 +70,7 @@ export class LineIterator implements AsyncIterableIterator<string> {
       });
     }
     this.#isDone = true;
-    const { thrown } = await running.verdict;
+    const { thrown } = await (this.#wasCut ? running.verdictAfterAbort() : running.verdict);
     if (thrown) throw thrown.error;
   }
 
@@ -70,9 +79,14 @@ export class LineIterator implements AsyncIterableIterator<string> {
     const running = this.#launch();
     this.#isDone = false;
     this.#running = running;
+    const queue = running.channels.stdout.lines as LineQueue;
+    queue.onDiscard = () => {
+      this.#batch = [];
+    };
     void running.verdict.then(() => {
       this.#hasEnded = true;
-      running.channels.stdout.lines?.onLines?.();
+      this.#lateSignal = running.request.options.signal;
+      queue.onLines?.();
     });
     return running;
   }

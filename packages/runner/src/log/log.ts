@@ -1,4 +1,4 @@
-import { escapeControl, mask, type Rule, refuse, showWord } from '@brood/core/internal';
+import { bounded, escapeControl, plainText, type Rule, refuse, showWord } from '@brood/core/internal';
 import { hasMethod } from '@brood/pipe/internal';
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const;
@@ -36,6 +36,7 @@ export class Log {
   readonly #level: LogLevel;
   readonly #prefix: string;
   readonly #title: string | undefined;
+  readonly #secrets: readonly string[];
   readonly #unfinished = new Map<string, string>();
 
   constructor(
@@ -49,7 +50,9 @@ export class Log {
     this.#logger = logger;
     this.#level = logLevel || 'info';
     this.#prefix = `[${name === undefined ? id : showWord(name)}]`;
-    if (logCommand) this.#title = logCommand === true ? command : escapeControl(mask(logCommand, secrets));
+    if (logCommand)
+      this.#title = bounded(logCommand === true ? command : escapeControl(plainText(logCommand, secrets)));
+    this.#secrets = secrets;
   }
 
   start(): void {
@@ -61,7 +64,8 @@ export class Log {
     const last = lines.pop() as string;
     this.#unfinished.set(stream, last.length < LONGEST_LINE ? last : '');
     if (last.length >= LONGEST_LINE) lines.push(last);
-    for (const line of lines) this.#say('debug', `${stream}: ${escapeControl(line, '\t')}`);
+    for (const line of lines)
+      this.#say('debug', `${stream}: ${escapeControl(plainText(line, this.#secrets), '\t')}`);
   }
 
   end(ending: string, elapsed: number): void {

@@ -1,6 +1,7 @@
 import { checkOptions } from '@brood/core/internal';
 import type { Defaults, StartOptions } from './options.ts';
 import { checkRivals, RUN_RULES } from './rules.ts';
+import { shieldDefaults } from './streams.ts';
 
 /** Options that answer the same question. A layer that has one of them overrides the others too. */
 const RIVALS: readonly (readonly (keyof StartOptions)[])[] = [
@@ -30,6 +31,7 @@ export function setDefaults(options: Defaults): () => void {
 
 /** A checked copy, which later changes to `options` do not reach. */
 export function checkDefaults(options: Defaults): Defaults {
+  shieldDefaults(options);
   checkOptions(options, RUN_RULES);
   checkRivals(options);
   return layered({}, options);

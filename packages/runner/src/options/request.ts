@@ -3,7 +3,7 @@ import {
   type CheckedCommand,
   checkOptions,
   OptionError,
-  refuseIdleShell,
+  refuseIdleOptions,
   secretsOfJob,
   warn,
 } from '@brood/core/internal';
@@ -46,7 +46,7 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
   const rules = verb === 'start' ? START_RULES : RUN_RULES;
   checkOptions(given, rules);
   checkRivals(given);
-  refuseIdleShell(given.shell, commands);
+  refuseIdleOptions(given, commands);
   const options = withDefaults(defaults, given);
   // A stream or descriptor among the defaults may have been closed since they were checked.
   if (options !== given) checkOptions(options, rules);

@@ -13,6 +13,7 @@ export function echoSink(stream: StreamName, encoding: Encoding, secrets: readon
   );
   return {
     ...text,
+    watch: (onFailure) => ours.watch?.(onFailure),
     async finish() {
       await text.finish?.();
       await ours.finish?.();
@@ -29,6 +30,7 @@ export async function echoCaptured(
 ): Promise<void> {
   if (captured.bytes.length === 0) return;
   const pump = new Pump([echoSink(stream, captured.encoding, secrets)], () => {}, 64 * 1024);
+  pump.watch();
   pump.push(captured.bytes);
   await pump.finish(0);
 }

@@ -11,6 +11,8 @@ export class LineQueue implements Sink {
   readonly borrows = true;
   /** Called when there are new lines. */
   onLines: (() => void) | undefined;
+  /** Called when the lines that were taken should be dropped too. */
+  onDiscard: (() => void) | undefined;
   readonly #flow: Flow;
   readonly #splitter: LineSplitter;
   readonly #batches: string[][] = [];
@@ -32,6 +34,12 @@ export class LineQueue implements Sink {
     this.#discarding = true;
     this.#batches.length = 0;
     this.#flow.hold(false);
+    this.onDiscard?.();
+  }
+
+  /** The command is being stopped. If a line that is too long is the reason, those before it are still given. */
+  interrupt(): void {
+    if (!this.#splitter.overflow) this.discard();
   }
 
   write(chunk: Buffer): undefined {

@@ -23,6 +23,7 @@ export class Redirection {
       this.#failure ??= failure;
     });
     openFiles(this.#files, 'The stream was not redirected');
+    this.#tee.watch();
   }
 
   /** A failure surfaces from the next call. */

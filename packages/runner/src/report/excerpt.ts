@@ -1,4 +1,4 @@
-import { escapeControl, mask } from '@brood/core/internal';
+import { escapeControl, plainText } from '@brood/core/internal';
 import type { Captured } from '../output/captured.ts';
 import { UTF8 } from '../output/encoding.ts';
 
@@ -8,9 +8,9 @@ const TAIL = { lines: 20, characters: 2500 };
 /** Enough bytes for either part, at four to a character. */
 const WINDOW = 16 * 1024;
 
-/** The start and the end of captured output, indented, masked and safe to print. Empty if there was none. */
+/** The start and the end of captured output, indented, masked, without colour and safe to print. Empty if there was none. */
 export function excerptOf(captured: Captured, secrets: readonly string[]): string {
-  const text = mask(edgesOf(captured, secrets), secrets).replaceAll('\r\n', '\n').trimEnd();
+  const text = plainText(edgesOf(captured, secrets), secrets).replaceAll('\r\n', '\n').trimEnd();
   const head = text.slice(0, HEAD.characters).split('\n', HEAD.lines).join('\n');
   const tail = text.slice(-TAIL.characters).split('\n').slice(-TAIL.lines).join('\n');
   const gap = `[… the middle of ${captured.bytes.length} bytes is left out …]`;

@@ -5,6 +5,7 @@ import {
   escapeControl,
   mask,
   type Outcome,
+  plainText,
   type Result,
   reasonOf,
   subject,
@@ -140,7 +141,7 @@ function ioErrorOf(
 
 /** What happened, what ran, and what it printed. */
 function messageOf(what: string, { command, captured }: Evidence, { options, secrets }: Request): string {
-  const parts = [`${subject(options.name)} ${escapeControl(mask(what, secrets))}`, `$ ${command}`];
+  const parts = [`${subject(options.name)} ${escapeControl(plainText(what, secrets))}`, `$ ${command}`];
   for (const stream of options.outputInError === false ? [] : (['stdout', 'stderr'] as const)) {
     const excerpt = captured[stream] && excerptOf(captured[stream], secrets);
     if (excerpt) parts.push(`${stream}:`, excerpt);

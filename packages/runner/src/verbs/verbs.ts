@@ -4,6 +4,7 @@ import { type Launched, launch } from '../launch/launch.ts';
 import { LineIterator } from '../launch/line-iterator.ts';
 import type { Defaults, StartOptions } from '../options/options.ts';
 import type { Call } from '../options/request.ts';
+import { shieldStreams } from '../options/streams.ts';
 import type { CapturedOutput, RunResult } from '../result/result.ts';
 
 type Verb<Returned> = (command: unknown, options?: StartOptions) => Returned;
@@ -28,7 +29,17 @@ export function verbsOf(
     options: StartOptions | undefined,
   ): (() => Launched) => {
     const site = callSite(verbs[verb]);
-    return () => launch({ verb, command: commandOf(given), options, defaults, site }, handleOf);
+    const letGo = shieldStreams(options);
+    return () => {
+      try {
+        const launched = launch({ verb, command: commandOf(given), options, defaults, site }, handleOf);
+        void launched.verdict.then(letGo);
+        return launched;
+      } catch (error) {
+        letGo();
+        throw error;
+      }
+    };
   };
   const verbs: Verbs = {
     run: (command, options) => settle(prepare('run', command, options)),

@@ -1,4 +1,4 @@
-import type { Stats } from 'node:fs';
+import type { BigIntStats } from 'node:fs';
 import { clock } from '@brood/core/internal';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -82,9 +82,9 @@ function reopen(fd: number): number | undefined {
   }
 }
 
-function statusOf(fd: number): Stats | undefined {
+function statusOf(fd: number): BigIntStats | undefined {
   try {
-    return fs.fstatSync(fd);
+    return fs.fstatSync(fd, { bigint: true });
   } catch {
     return undefined;
   }

@@ -54,7 +54,8 @@ function listDescriptors(): Map<number, string> {
 }
 
 function kindOf(fd: number): string {
-  const stats = fstatSync(fd);
-  if (stats.isCharacterDevice() && stats.rdev === fs.statSync('/dev/null').rdev) return '/dev/null';
+  const stats = fstatSync(fd, { bigint: true });
+  if (stats.isCharacterDevice() && stats.rdev === fs.statSync('/dev/null', { bigint: true }).rdev)
+    return '/dev/null';
   return `${stats.isFIFO() ? 'pipe' : stats.isSocket() ? 'socket' : 'file'}:[${stats.ino}]`;
 }

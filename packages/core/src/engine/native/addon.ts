@@ -6,10 +6,12 @@ import { fs, path } from '../../system/builtins.ts';
 export interface Addon {
   /** Returns `[pid, pidfd]`, or `[errno, index in STEPS]`. With `inPlace` it becomes the program. */
   launch(inPlace: boolean, ...launch: LaunchArguments): [number, number];
-  /** `status` is the exit code, or the negated signal. Times are microseconds, and `maxRss` is KiB. */
-  reap(pidfd: number): [status: number, userTime: number, systemTime: number, maxRss: number] | number;
-  pipe(bothWays: boolean): [read: number, write: number] | number;
+  /** `status` is the exit code, or the negated signal. Times are microseconds, and `maxRss` is KiB. It reaps nothing. */
+  status(pidfd: number): [status: number, userTime: number, systemTime: number, maxRss: number] | number;
+  pipe(bothWays: boolean, forOtherUsers: boolean): [read: number, write: number] | number;
   read(fd: number, into: Buffer): number;
+  /** For any socket, and from Linux 6.4 on any pipe. */
+  writeNow(fd: number, bytes: Buffer): number;
   /** How many bytes can be read now. */
   waiting(fd: number): number;
   duplicate(fd: number): number;
@@ -19,8 +21,11 @@ export interface Addon {
   watch(fd: number, onReadable: () => void): number;
   pause(fd: number, paused: boolean): void;
   keepAlive(fd: number, keep: boolean): void;
-  /** Closing the pidfd of a child that has not been reaped kills and reaps it. */
+  /** Closing a pidfd reaps the child, and first kills it if `status` has not seen it end. */
   close(fd: number): void;
+  /** See native/terminal.h. */
+  terminalModes(): number[] | undefined;
+  restoreTerminal(modes: readonly number[], groups: readonly number[]): void;
   probe(): number;
   /** Grows when the process's environment changes. Only the main thread can tell, and only under glibc. */
   environmentVersion(): number;
@@ -39,6 +44,7 @@ export type LaunchArguments = [
   gid: number,
   sources: number[],
   limits: number[],
+  mark: number,
 ];
 
 export const STEPS: readonly StartStep[] = [
@@ -47,6 +53,8 @@ export const STEPS: readonly StartStep[] = [
 ];
 export const SOURCE_CLOSED = -1;
 export const SOURCE_NULL = -2;
+export const MARK_NONE = 0;
+export const MARK_CLEAR = -1;
 
 /** As the addon returns them. */
 export const ERRNO = {
@@ -56,6 +64,7 @@ export const ERRNO = {
   ENOMEM: -12,
   ENFILE: -23,
   EMFILE: -24,
+  EOPNOTSUPP: -95,
   ECONNRESET: -104,
 } as const;
 
@@ -96,7 +105,7 @@ function whyUnfit(addon: Addon): string | undefined {
     return `the kernel refuses pidfd_open or close_range (Linux 5.9): ${reasonOf(systemError(errno, 'probe'))}`;
   }
   // Some emulators turn vfork into fork, and then a child cannot report that it failed. This one must fail.
-  const [outcome, pidfd] = addon.launch(false, '', '', '', '', '', -1, -1, -1, -1, [], []);
+  const [outcome, pidfd] = addon.launch(false, '', '', '', '', '', -1, -1, -1, -1, [], [], MARK_NONE);
   if (outcome === ERRNO.ENOENT || outcome === ERRNO.EAGAIN || outcome === ERRNO.ENOMEM) return undefined;
   if (outcome > 0) addon.close(pidfd);
   return 'this system does not support vfork with a pidfd';

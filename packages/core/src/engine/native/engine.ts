@@ -7,10 +7,21 @@ import type { Wire } from '../../plan/wires.ts';
 import { signalName } from '../../result.ts';
 import type { Reader, Writer } from '../../system/pipe-ends.ts';
 import { sendSignal } from '../../system/send-signal.ts';
+import { numberOf } from '../../tree/marker.ts';
 import type { Ending, Engine, Process } from '../engine.ts';
-import { type Addon, ERRNO, type LaunchArguments, SOURCE_CLOSED, SOURCE_NULL, STEPS } from './addon.ts';
+import {
+  type Addon,
+  ERRNO,
+  type LaunchArguments,
+  MARK_CLEAR,
+  MARK_NONE,
+  SOURCE_CLOSED,
+  SOURCE_NULL,
+  STEPS,
+} from './addon.ts';
 import { packEnvironment } from './environment.ts';
 import { duplicate, NativeReader, openPipe, writerFor } from './pipes.ts';
+import { nativeTerminal } from './terminal.ts';
 
 export function nativeEngine(addon: Addon): Engine {
   return {
@@ -20,6 +31,13 @@ export function nativeEngine(addon: Addon): Engine {
       const [read, fd] = openPipe(addon, false);
       return { reader: new NativeReader(addon, read), fd, closeFd: () => addon.close(fd) };
     },
+    writeNow(fd, bytes) {
+      const count = addon.writeNow(fd, bytes);
+      if (count === ERRNO.EOPNOTSUPP) return undefined;
+      if (count < 0 && count !== ERRNO.EAGAIN) throw systemError(count, 'write');
+      return Math.max(0, count);
+    },
+    terminal: nativeTerminal(addon),
   };
 }
 
@@ -29,7 +47,7 @@ function start(addon: Addon, plan: Plan, onEnd: (ending: Ending) => void): Proce
   const transient: number[] = [];
   const connect = (wire: Wire, target: number): number => {
     if (wire.kind !== 'pipe') return sourceOf(wire);
-    const [read, write] = openPipe(addon, wire.direction === 'both');
+    const [read, write] = openPipe(addon, wire.direction === 'both', plan.uid !== undefined);
     const [ours, theirs] = wire.direction === 'in' ? [write, read] : [read, write];
     transient.push(theirs);
     if (wire.direction === 'in') writers[target] = writerFor(addon, ours);
@@ -63,7 +81,9 @@ function launch(addon: Addon, plan: Plan, sources: number[]): [pid: number, pidf
 function replace(addon: Addon, plan: Plan): void {
   const sources = sourcesOf(plan, sourceOf);
   // A failure here would be too late to report, so a child rehearses every step first, with no program to find.
-  const rehearsal = addon.launch(false, ...launchArguments(addon, plan, [], plan.argv, sources));
+  // It gets none of our streams, which it would leave blocking.
+  const nothing = sources.map(() => SOURCE_NULL);
+  const rehearsal = addon.launch(false, ...launchArguments(addon, plan, [], plan.argv, nothing));
   if (STEPS[rehearsal[1]] !== 'exec') throw failureOf(rehearsal);
   const script = asBareScript(addon, plan, sources);
   addon.launch(true, ...(script ?? launchArguments(addon, plan, candidatePaths(plan), plan.argv, sources)));
@@ -114,6 +134,7 @@ function launchArguments(
       bound(soft),
       bound(hard),
     ]),
+    plan.env.marker === null ? MARK_CLEAR : plan.env.marker ? numberOf(plan.env.marker) : MARK_NONE,
   ];
 }
 
@@ -126,13 +147,12 @@ function watchProcess(
   pid: number,
   pidfd: number,
   onEnd: (ending: Ending) => void,
-): Pick<Process, 'signal' | 'keepAlive'> {
-  let reaped = false;
+): Pick<Process, 'signal' | 'keepAlive' | 'release'> {
+  let state: 'running' | 'held' | 'reaped' = 'running';
   const errno = addon.watch(pidfd, () => {
-    const status = addon.reap(pidfd);
+    const status = addon.status(pidfd);
     if (status === ERRNO.EAGAIN) return;
-    reaped = true;
-    addon.close(pidfd);
+    state = 'held';
     onEnd(endingOf(pid, status));
   });
   if (errno < 0) {
@@ -140,17 +160,22 @@ function watchProcess(
     throw new StartFailure(systemError(errno, 'poll'), 'create');
   }
   return {
-    signal: (signal) => void (reaped || sendSignal(pid, signal)),
-    keepAlive: (keep) => void (reaped || addon.keepAlive(pidfd, keep)),
+    signal: (signal) => void (state === 'running' && sendSignal(pid, signal)),
+    keepAlive: (keep) => void (state === 'running' && addon.keepAlive(pidfd, keep)),
+    release() {
+      if (state !== 'held') return;
+      state = 'reaped';
+      addon.close(pidfd);
+    },
   };
 }
 
-function endingOf(pid: number, reaped: ReturnType<Addon['reap']>): Ending {
-  if (typeof reaped === 'number') {
-    warn(`Other code took the exit status of process ${pid}: ${reasonOf(systemError(reaped, 'wait4'))}`);
+function endingOf(pid: number, found: ReturnType<Addon['status']>): Ending {
+  if (typeof found === 'number') {
+    warn(`Other code took the exit status of process ${pid}: ${reasonOf(systemError(found, 'waitid'))}`);
     return { exitCode: null, signal: null };
   }
-  const [status, userTime, systemTime, maxRss] = reaped;
+  const [status, userTime, systemTime, maxRss] = found;
   return {
     exitCode: status >= 0 ? status : null,
     signal: status >= 0 ? null : signalName(-status),

@@ -10,8 +10,12 @@ const READS_PER_TURN = 16;
 /** Every read lands here, unless it happens inside another read's listener. */
 let spareBuffer: Buffer | undefined;
 
-export function openPipe(addon: Addon, bothWays: boolean): [read: number, write: number] {
-  const ends = addon.pipe(bothWays);
+export function openPipe(
+  addon: Addon,
+  bothWays: boolean,
+  forOtherUsers = false,
+): [read: number, write: number] {
+  const ends = addon.pipe(bothWays, forOtherUsers);
   if (typeof ends === 'number') throw new StartFailure(systemError(ends, 'pipe'), 'create');
   return ends;
 }

@@ -15,8 +15,13 @@ import { checkPortable, optionNeedingShell } from './limits.ts';
 import { SocketReader, socketWriter } from './pipes.ts';
 import { replace } from './replace.ts';
 import { type Invocation, throughShell } from './shell-wrapper.ts';
+import { portableTerminal } from './terminal.ts';
 
 type Spawn = (program: string, args: readonly string[], options: SpawnOptions) => ChildProcess;
+
+interface CrossSpawn {
+  _parse(...given: Parameters<Spawn>): { command: string; args: string[]; options: SpawnOptions };
+}
 
 const { platform } = process;
 
@@ -24,6 +29,7 @@ export const portableEngine: Engine = {
   check: (plan) => checkPortable(plan, platform),
   start,
   replace,
+  terminal: portableTerminal,
 };
 
 function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
@@ -115,8 +121,15 @@ function invocationOf(plan: Plan): Invocation {
 
 /** On Windows, cross-spawn finds `.cmd` and `#!` scripts and quotes their arguments. */
 function spawnFunction({ verbatim }: Plan): Spawn {
-  if (platform !== 'win32' || verbatim) return process.getBuiltinModule('node:child_process').spawn;
-  return loadDependency<Spawn>('cross-spawn', import.meta.url, () => require('cross-spawn'));
+  const { spawn } = process.getBuiltinModule('node:child_process');
+  if (platform !== 'win32' || verbatim) return spawn;
+  // Only its parser is used. Its own spawn turns the exit code 1 into an error whenever it did not find the program,
+  // which in a Worker it cannot under `cwd`.
+  const { _parse } = loadDependency<CrossSpawn>('cross-spawn', import.meta.url, () => require('cross-spawn'));
+  return (...given) => {
+    const { command, args, options } = _parse(...given);
+    return spawn(command, args, options);
+  };
 }
 
 function takePipes(

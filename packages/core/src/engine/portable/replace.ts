@@ -3,6 +3,7 @@ import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { bareScriptCommand, requireProgram } from '../../plan/program.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
+import { ownDirectory } from '../../system/paths.ts';
 import { optionNeedingShell } from './limits.ts';
 
 type Execve = (program: string, argv: readonly string[], env: Record<string, string>) => void;
@@ -29,16 +30,16 @@ export function replace(plan: Plan): void {
   const { error } = spawnSync('/bin/sh', ['-c', ':', ...argv], { cwd: plan.cwd, env, stdio: 'inherit' });
   if (error) throw new StartFailure(error);
 
-  const cwd = process.cwd();
+  const cwd = plan.cwd === undefined ? undefined : ownDirectory();
   // A signal that has a handler gets its default action back in the new program.
   const handler = (): void => {};
   for (const signal of IGNORED) process.on(signal, handler);
   try {
-    process.chdir(plan.cwd ?? cwd);
+    if (plan.cwd !== undefined) process.chdir(plan.cwd);
     execve(program, argv, env);
   } catch (failure) {
     // The handlers stay: without them, these signals would now be fatal.
-    process.chdir(cwd);
+    if (cwd !== undefined) process.chdir(cwd);
     throw isSystemError(failure) ? new StartFailure(failure) : failure;
   }
 }

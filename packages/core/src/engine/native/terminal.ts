@@ -1,0 +1,16 @@
+import type { Terminal } from '../engine.ts';
+import type { Addon } from './addon.ts';
+
+/** ICANON and ECHO, among the local flags. */
+const COOKED = 0x2 | 0x8;
+
+export function nativeTerminal(addon: Addon): Terminal {
+  return {
+    isCostly: false,
+    modes() {
+      const modes = addon.terminalModes();
+      return modes && { text: modes.join(), isCooked: ((modes[0] as number) & COOKED) === COOKED };
+    },
+    restore: (modes, groups) => addon.restoreTerminal(modes?.text.split(',').map(Number) ?? [], groups),
+  };
+}

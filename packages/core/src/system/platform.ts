@@ -1,0 +1,3 @@
+export function isLinux(): boolean {
+  return process.platform === 'linux' || process.platform === 'android';
+}
