@@ -1,6 +1,6 @@
 // Runs program.cjs from the bytecode that earlier runs made of it. Compiling it takes longer than running a small tool.
 import type { Script } from 'node:vm';
-import { cacheDirectory, readOwnFile, writeAtomically } from '../loading/cache.ts';
+import { cacheDirectory, readOwnFile, writeAtomically } from '../modules/cache.ts';
 
 const { readFileSync } = process.getBuiltinModule('node:fs');
 const { join } = process.getBuiltinModule('node:path');

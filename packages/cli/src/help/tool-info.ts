@@ -10,7 +10,7 @@ import {
   type ToolSource,
   wordsOf,
 } from '../definition/tool.ts';
-import { readText } from '../loading/text.ts';
+import { readText } from '../modules/text.ts';
 import { isRequired } from '../parsing/groups.ts';
 import type { Run } from '../running/run.ts';
 import { describeFailure, lookUp } from '../tree/find.ts';

@@ -1,9 +1,9 @@
 import { isToolName } from '../definition/check.ts';
 import { DefinitionError } from '../definition/definition-error.ts';
 import { hasKind, isRecord } from '../definition/shape.ts';
+import { Modules } from '../modules/modules.ts';
+import { EXTENSIONS, statOf } from '../modules/resolve.ts';
 import { expand, type Piece, type Place, type Shelf } from '../tree/source.ts';
-import { Modules } from './modules.ts';
-import { EXTENSIONS, statOf } from './resolve.ts';
 import type { Guard } from './trust.ts';
 
 const fs = process.getBuiltinModule('node:fs');

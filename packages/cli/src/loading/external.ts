@@ -3,10 +3,10 @@ import { dirname, join, resolve } from 'node:path';
 import { refuse } from '../definition/check.ts';
 import { directoryOf } from '../definition/origin.ts';
 import type { ExternalTools } from '../definition/tool.ts';
+import { statOf } from '../modules/resolve.ts';
 import type { Piece, Place } from '../tree/source.ts';
 import { openPaths, pathsOf } from './directory.ts';
 import { ancestorsOf, isInside } from './paths.ts';
-import { statOf } from './resolve.ts';
 
 /** Opens what `load`, `loadPackage` or `loadGit` refers to. */
 export async function openExternal(tools: ExternalTools, place: Place): Promise<Piece[]> {

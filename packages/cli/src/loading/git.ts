@@ -3,10 +3,10 @@ import { isAbsolute, join, normalize, resolve } from 'node:path';
 import { refuse } from '../definition/check.ts';
 import { messageOf } from '../definition/definition-error.ts';
 import type { ExternalTools } from '../definition/tool.ts';
+import { isOwn } from '../modules/cache.ts';
+import { statOf } from '../modules/resolve.ts';
 import type { Host } from '../tree/source.ts';
-import { isOwn } from './cache.ts';
 import { findEntry, type GitCacheEntry, remoteDirectory, saveEntry, withoutPassword } from './git-cache.ts';
-import { statOf } from './resolve.ts';
 
 /** Set in git hooks, where they would point these commands at the user's own repository. */
 const REPOSITORY_VARIABLES =

@@ -1,9 +1,9 @@
 import { DefinitionError } from '../definition/definition-error.ts';
+import { statOf } from '../modules/resolve.ts';
 import type { SearchOptions, SourceOptions } from '../running/cli-options.ts';
 import type { Host, Place, Source } from '../tree/source.ts';
 import { openPaths, pathsOf } from './directory.ts';
 import { ancestorsOf } from './paths.ts';
-import { statOf } from './resolve.ts';
 import { guardFor } from './trust.ts';
 
 const fs = process.getBuiltinModule('node:fs');

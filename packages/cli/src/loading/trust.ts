@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
+import { isOwn } from '../modules/cache.ts';
+import { statOf } from '../modules/resolve.ts';
 import type { Host } from '../tree/source.ts';
-import { isOwn } from './cache.ts';
-import { statOf } from './resolve.ts';
 
 const fs = process.getBuiltinModule('node:fs');
 const { delimiter, isAbsolute, sep } = process.getBuiltinModule('node:path');

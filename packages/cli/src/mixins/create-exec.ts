@@ -1,7 +1,7 @@
 import type { Defaults } from '@brood/runner';
 import { ancestorsOf } from '../loading/paths.ts';
-import { statOf } from '../loading/resolve.ts';
 import { isOpenToAll } from '../loading/trust.ts';
+import { statOf } from '../modules/resolve.ts';
 import { type Context, type Environment, internalsOf } from '../running/context.ts';
 import { isLogged, type LogLevel } from '../running/logger.ts';
 import type { Exec } from './exec.ts';

@@ -3,8 +3,8 @@ import { captureOrigin, directoryOf } from '../definition/origin.ts';
 import { checkOptions, isRecord, TEXT, WORDS } from '../definition/shape.ts';
 import { type Tool, tool } from '../definition/tool.ts';
 import { ancestorsOf } from '../loading/paths.ts';
-import { readJson } from '../loading/text.ts';
 import { exec } from '../mixins/exec.ts';
+import { readJson } from '../modules/text.ts';
 
 /** Which scripts become tools, and what runs them. */
 export interface PackageScriptsOptions {

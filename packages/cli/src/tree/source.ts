@@ -2,7 +2,7 @@ import { refuse } from '../definition/check.ts';
 import { DefinitionError } from '../definition/definition-error.ts';
 import { hasKind, isRecord, show } from '../definition/shape.ts';
 import type { ExternalTools, Tool, ToolEntry, ToolSource } from '../definition/tool.ts';
-import type { Modules } from '../loading/modules.ts';
+import type { Modules } from '../modules/modules.ts';
 import type { SourceOptions } from '../running/cli-options.ts';
 import type { Environment } from '../running/context.ts';
 
