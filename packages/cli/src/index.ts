@@ -1,23 +1,42 @@
 export { accept } from './definition/accept.ts';
-export type { Acceptor, AcceptSpec } from './definition/acceptor.ts';
-export { type Arg, arg } from './definition/arg.ts';
-export type { Candidate, Completer, CompletionRequest } from './definition/completer.ts';
+export { arg } from './definition/arg.ts';
+export { ContextualError, type ErrorHandler } from './definition/contextual-error.ts';
 export { load, loadGit, loadPackage } from './definition/external.ts';
-export { type Flag, flag, type LongDesc } from './definition/flag.ts';
-export { type Mixin, mixin } from './definition/mixin.ts';
-export {
-  type ExternalTools,
-  type FlagGroup,
-  type GitTools,
-  type ParsingOptions,
-  type Tool,
-  type ToolCall,
-  type ToolDefinition,
-  type ToolEntry,
-  type ToolSource,
-  tool,
-} from './definition/tool.ts';
-export type { ArgInfo, FlagInfo, ListOptions, ToolInfo } from './help/tool-info.ts';
+export { flag } from './definition/flag.ts';
+export { Interruption } from './definition/interruption.ts';
+export { mixin } from './definition/mixin.ts';
+export type {
+  Acceptor,
+  AcceptSpec,
+  Arg,
+  CliOptions,
+  Completer,
+  CompletionRequest,
+  Context,
+  Flag,
+  Middleware,
+  Mixin,
+  Tool,
+  ToolDefinition,
+  ToolEntry,
+} from './definition/model.ts';
+export type {
+  Candidate,
+  ExternalTools,
+  FlagGroup,
+  GitTools,
+  LongDesc,
+  ParsingOptions,
+  SearchOptions,
+  SourceOptions,
+  ToolCall,
+  ToolSource,
+} from './definition/settings.ts';
+export type { Environment, Input, Logger, LogLevel, Output, RunOptions } from './definition/surroundings.ts';
+export { tool } from './definition/tool.ts';
+export type { ArgInfo, FlagInfo, ListOptions, ToolInfo } from './definition/tool-info.ts';
+export { UsageError, type UsageProblem } from './definition/usage-error.ts';
+export { Cli } from './facade/cli.ts';
 export type { GitCacheEntry } from './loading/git-cache.ts';
 export { gitCache } from './loading/git-cache-access.ts';
 export { addVerbosityFlags } from './middleware/add-verbosity-flags.ts';
@@ -30,14 +49,7 @@ export { showRootVersion } from './middleware/show-root-version.ts';
 export { type Exec, type ExecOptions, exec, type ToolRunOptions } from './mixins/exec.ts';
 export { type Terminal, terminal } from './mixins/terminal.ts';
 export { ToolError } from './mixins/tool-error.ts';
-export { UsageError, type UsageProblem } from './parsing/usage-error.ts';
-export { Cli } from './running/cli.ts';
-export type { CliOptions, RunOptions, SearchOptions, SourceOptions } from './running/cli-options.ts';
-export type { Context, Environment, Input, Output } from './running/context.ts';
-export { ContextualError, type ErrorHandler, standardErrorHandler } from './running/contextual-error.ts';
-export { Interruption } from './running/interruption.ts';
-export type { Logger, LogLevel } from './running/logger.ts';
-export type { Middleware } from './running/middleware.ts';
-export { painter, type Style } from './running/paint.ts';
+export { standardErrorHandler } from './output/errors.ts';
+export { painter, type Style } from './output/paint.ts';
 export { type CleanOptions, clean } from './templates/clean.ts';
 export { type PackageScriptsOptions, packageScripts } from './templates/package-scripts.ts';

@@ -1,7 +1,7 @@
-import type { Acceptor } from '../definition/acceptor.ts';
-import type { Candidate, Completer, CompletionRequest } from '../definition/completer.ts';
+import type { Acceptor, Completer, CompletionRequest } from '../definition/model.ts';
+import type { Candidate } from '../definition/settings.ts';
 import { type FlagRule, isLong, type Signature } from '../definition/signature.ts';
-import { listBelow } from '../help/tool-info.ts';
+import { listBelow } from '../help/describe.ts';
 import { parse } from '../parsing/parse.ts';
 import { readFlags, scan } from '../parsing/scan.ts';
 import type { Run } from '../running/run.ts';
@@ -13,7 +13,7 @@ type Ask = (completer: Completer | undefined, fragment: string) => Promise<Candi
 
 /** What the last word could become. The words before it are read by the parser that a run uses. */
 export async function complete(run: Run, words: readonly string[]): Promise<Candidate[]> {
-  const { invocation, frame, program, stage } = run;
+  const { invocation, frame, program, scope } = run;
   const before = words.slice(0, -1);
   const fragment = words.at(-1) ?? '';
   const named = await lookUp(invocation, before);
@@ -31,7 +31,7 @@ export async function complete(run: Run, words: readonly string[]): Promise<Cand
         options,
         cwd: frame.cwd,
         env: frame.env,
-        cli: program.cliWithin({ run, stage, frame }),
+        cli: program.cliWithin({ run, scope, frame }),
       };
     };
     const offered = typeof completer === 'function' ? await completer(await request()) : (completer ?? []);

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Candidate } from '../definition/completer.ts';
+import type { Candidate } from '../definition/settings.ts';
 import type { Frame } from '../running/run.ts';
 
 /** The entries of a directory that a path could go on with. Hidden ones come only after a dot, as in a shell. */

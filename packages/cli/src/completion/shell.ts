@@ -1,5 +1,5 @@
 // The other half of this exchange is in scripts.ts.
-import type { Candidate } from '../definition/completer.ts';
+import type { Candidate } from '../definition/settings.ts';
 import type { Run } from '../running/run.ts';
 import { complete } from './complete.ts';
 import { escapeWord, splitLine } from './shell-words.ts';

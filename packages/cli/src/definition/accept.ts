@@ -1,4 +1,5 @@
-import { type Acceptor, fromPattern } from './acceptor.ts';
+import { fromPattern } from './acceptor.ts';
+import type { Acceptor } from './model.ts';
 
 /** An acceptor from a reader that returns undefined for what it refuses. */
 function reading<Value>(desc: string, read: (text: string) => Value | undefined): Acceptor<Value> {

@@ -1,30 +1,5 @@
-import type { Completer } from './completer.ts';
-
-/** Checks the text of a value and converts it. It refuses by throwing an error that gives the reason. */
-export interface Acceptor<Value = unknown> {
-  readonly parse: (text: string, where: { readonly cwd: string }) => Value | Promise<Value>;
-  /** What it accepts, for help: "an integer". */
-  readonly desc?: string | undefined;
-  /** All that it accepts, where that can be listed: for help, completion and suggestions. */
-  readonly choices?: readonly string[] | undefined;
-  readonly complete?: Completer | undefined;
-}
-
-type SchemaResult<Value> =
-  | { readonly value: Value; readonly issues?: undefined }
-  | { readonly issues: readonly { readonly message: string }[] };
-
-/** The part of https://standardschema.dev that Brood uses. */
-interface StandardSchema<Value = unknown> {
-  readonly '~standard': {
-    readonly validate: (value: unknown) => SchemaResult<Value> | Promise<SchemaResult<Value>>;
-  };
-}
-
-type Choice = string | number | boolean;
-
-/** Everything that `accept` takes. */
-export type AcceptSpec = RegExp | readonly Choice[] | StandardSchema | Acceptor | ((text: string) => unknown);
+import type { Acceptor, AcceptSpec, Choice } from './model.ts';
+import type { StandardSchema } from './schema.ts';
 
 /** The type that an `accept` setting produces. */
 export type Accepted<Spec> =

@@ -1,33 +1,6 @@
-import type { AcceptSpec } from './acceptor.ts';
-import type { Completer } from './completer.ts';
-import type { Described } from './flag.ts';
 import type { Absent, Parsed } from './infer.ts';
-import { captureOrigin, type Origin } from './origin.ts';
-
-export type Arity = 'required' | 'optional' | 'remaining';
-
-interface ArgOptions<Accept> extends Described {
-  /** Checks and converts the value: a RegExp, a list, a function, a Standard Schema or one of `accept`. */
-  readonly accept?: Accept;
-  /** Completions for the value. By default they come from `accept`. */
-  readonly complete?: Completer;
-}
-
-/** The settings of a positional argument, as it keeps them. */
-export interface ArgSettings extends ArgOptions<AcceptSpec> {
-  readonly default?: unknown;
-}
-
-declare const inferred: unique symbol;
-
-/** A positional argument that puts a `Value` in `options`. */
-export interface Arg<Value = unknown> {
-  readonly kind: 'arg';
-  readonly arity: Arity;
-  readonly settings: ArgSettings;
-  readonly origin: Origin;
-  readonly [inferred]?: Value;
-}
+import type { AcceptSpec, Arg, ArgOptions } from './model.ts';
+import { captureOrigin } from './origin.ts';
 
 function required<const Accept extends AcceptSpec = never>(
   settings: ArgOptions<Accept> = {},

@@ -1,6 +1,6 @@
 import { isAcceptSpec } from './acceptor.ts';
 import { DefinitionError } from './definition-error.ts';
-import type { Flags, Mixin } from './mixin.ts';
+import type { Flags, Mixin, Tool } from './model.ts';
 import { locate, type Origin } from './origin.ts';
 import {
   ANY,
@@ -19,7 +19,6 @@ import {
   TEXT,
   WORDS,
 } from './shape.ts';
-import type { Tool } from './tool.ts';
 
 const LONG_DESC = either(TEXT, listOf('paragraphs', either(TEXT, WORDS)), [
   '{ file }',

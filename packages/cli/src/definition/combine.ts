@@ -1,6 +1,6 @@
 import { refuse } from './check.ts';
+import type { Tool } from './model.ts';
 import { locate, showLocation } from './origin.ts';
-import type { Tool } from './tool.ts';
 
 /** Settings that arrange a namespace. A tool with no others leaves its name for another source to define. */
 const ARRANGING = new Set([

@@ -1,6 +1,6 @@
 import { captureOrigin } from './origin.ts';
+import type { ExternalTools, GitTools } from './settings.ts';
 import { checkOptions, either, INTEGER, SWITCH, TEXT } from './shape.ts';
-import type { ExternalTools, GitTools } from './tool.ts';
 
 /** The tools of a file, or of a directory laid out like `.brood/`. The path is relative to the calling file. */
 export function load(path: string): ExternalTools {

@@ -1,59 +1,7 @@
-import type { AcceptSpec } from './acceptor.ts';
-import type { Completer } from './completer.ts';
 import type { FlagDefault, FlagValue, Given, Spelling, Widen } from './infer.ts';
-import { captureOrigin, type Origin } from './origin.ts';
-
-/**
- * A long description. Text is wrapped, with a blank line between paragraphs; indented lines stay as they are.
- * In a list, each string is a paragraph and each inner list holds lines that are never wrapped.
- * `{ file }` is relative to the file of the definition.
- */
-export type LongDesc = string | readonly (string | readonly string[])[] | { readonly file: string };
-
-/** What flags and arguments have in common. */
-export interface Described {
-  /** One line for help and completion. */
-  readonly desc?: string;
-  /** More for `--help`. */
-  readonly longDesc?: LongDesc;
-  /** The name in help and in error messages. */
-  readonly displayName?: string;
-}
-
-/** The settings of a flag that play no part in its type. */
-interface PlainFlagSettings extends Described {
-  /** An environment variable that is read when the flag is absent. An empty one counts as unset. */
-  readonly env?: string;
-  /** Which spellings completion offers. By default, the long ones, or the short ones if there is no other. */
-  readonly completeFlags?: boolean | readonly string[];
-  /** `false` gives up a spelling that is taken or disabled, where the default is an error. */
-  readonly reportCollisions?: boolean;
-  /** Leaves the flag out of help and completion. */
-  readonly hidden?: boolean;
-}
-
-type NamedHandler = 'set' | 'push' | 'count';
-
-/** The settings of a flag, as it keeps them. */
-export interface FlagSettings extends PlainFlagSettings {
-  readonly accept?: AcceptSpec;
-  readonly default?: unknown;
-  readonly handler?: NamedHandler | ((value: never, previous: never) => unknown);
-  readonly required?: boolean;
-  readonly group?: string;
-  readonly completeValues?: Completer;
-}
-
-declare const inferred: unique symbol;
-
-/** A flag that puts a `Value` in `options`. */
-export interface Flag<Value = unknown, Group extends string | undefined = string | undefined> {
-  readonly kind: 'flag';
-  readonly spellings: readonly string[];
-  readonly settings: FlagSettings;
-  readonly origin: Origin;
-  readonly [inferred]?: { value: Value; group: Group };
-}
+import type { AcceptSpec, Completer, Flag } from './model.ts';
+import { captureOrigin } from './origin.ts';
+import type { NamedHandler, PlainFlagSettings } from './settings.ts';
 
 interface FlagOptions<Accept, Default, Handler, Required, Group, Complete> extends PlainFlagSettings {
   /** Checks and converts the value: a RegExp, a list, a function, a Standard Schema or one of `accept`. */

@@ -1,23 +1,5 @@
-import type { Context } from '../running/context.ts';
-import type { Flag } from './flag.ts';
-import { captureOrigin, type Origin } from './origin.ts';
-
-export type Flags = { readonly [key: string | symbol]: Flag };
-
-/** The type of an object with no members: what an absent `flags` or `init` contributes. */
-export type Nothing = Record<never, never>;
-
-declare const inferred: unique symbol;
-
-/** Adds `Options` to a tool's options and `Members` to its context. */
-export interface Mixin<Options = unknown, Members = unknown> {
-  readonly kind: 'mixin';
-  readonly flags?: Flags;
-  readonly mixins?: readonly Mixin[];
-  readonly init?: (context: never) => unknown;
-  readonly origin: Origin;
-  readonly [inferred]?: { options: Options; members: Members };
-}
+import type { Context, Flag, Flags, inferred, Mixin, Nothing } from './model.ts';
+import { captureOrigin } from './origin.ts';
 
 export type FlagOptionsOf<F> = { [Key in keyof F]: F[Key] extends Flag<infer Value> ? Value : never };
 

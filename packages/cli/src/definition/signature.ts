@@ -1,12 +1,11 @@
 import { accept } from './accept.ts';
-import { type Acceptor, type AcceptSpec, toAcceptor } from './acceptor.ts';
-import type { Arg } from './arg.ts';
+import { toAcceptor } from './acceptor.ts';
 import { checkParts, refuse } from './check.ts';
-import type { Flag } from './flag.ts';
 import { flattenMixins } from './mixin.ts';
+import type { Acceptor, AcceptSpec, Arg, Flag, ToolDefinition } from './model.ts';
+import type { FlagGroup, ParsingOptions } from './settings.ts';
 import { show } from './shape.ts';
 import { type Form, readSpelling, spellingFor, type ValueStyle, valueNameFor } from './spelling.ts';
-import type { FlagGroup, ParsingOptions, ToolDefinition } from './tool.ts';
 
 export interface FlagForm extends Form {
   readonly style: ValueStyle;

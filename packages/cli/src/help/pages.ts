@@ -1,7 +1,7 @@
-import { printable } from '../parsing/usage-error.ts';
-import type { Paint } from '../running/paint.ts';
+import type { ArgInfo, FlagInfo, ToolInfo } from '../definition/tool-info.ts';
+import type { Paint } from '../output/paint.ts';
+import { printable } from '../output/printable.ts';
 import { hang, type Row, table, textColumn, wrap, wrapText } from './layout.ts';
-import type { ArgInfo, FlagInfo, ToolInfo } from './tool-info.ts';
 
 /** What a page is drawn for. */
 export interface Canvas {

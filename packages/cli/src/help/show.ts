@@ -1,10 +1,15 @@
+import type { Context } from '../definition/model.ts';
 import { signatureOf } from '../definition/signature.ts';
-import { describeProblems, quoted, type UsageProblem } from '../parsing/usage-error.ts';
-import { type Context, internalsOf, type Output } from '../running/context.ts';
-import { isTerminal, painter } from '../running/paint.ts';
+import type { Output } from '../definition/surroundings.ts';
+import type { ToolInfo } from '../definition/tool-info.ts';
+import type { UsageProblem } from '../definition/usage-error.ts';
+import { describeProblems } from '../output/errors.ts';
+import { isTerminal, painter } from '../output/paint.ts';
+import { quoted } from '../output/printable.ts';
+import { internalsOf } from '../running/context.ts';
 import { descend } from '../tree/find.ts';
+import { describe, listBelow } from './describe.ts';
 import { type Canvas, commandOf, helpPage, toolsPage, usageLines } from './pages.ts';
-import { describe, listBelow, type ToolInfo } from './tool-info.ts';
 
 interface PageOptions {
   readonly recursive: boolean;
@@ -90,6 +95,6 @@ async function showInPager(context: Context, text: string): Promise<boolean> {
   const { run } = await import('@brood/runner');
   // Without the run's signal, because in a pager Ctrl-C only ends a search.
   const paging = run(pager, { input: text, env: { ...env, LESS: env.LESS ?? 'FRX' }, throwOnError: false });
-  const { effectiveCode } = await internalsOf(context).stage.track(paging);
+  const { effectiveCode } = await internalsOf(context).scope.track(paging);
   return effectiveCode !== 126 && effectiveCode !== 127;
 }

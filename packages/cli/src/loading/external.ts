@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { refuse } from '../definition/check.ts';
 import { directoryOf } from '../definition/origin.ts';
-import type { ExternalTools } from '../definition/tool.ts';
+import type { ExternalTools } from '../definition/settings.ts';
 import { statOf } from '../modules/resolve.ts';
 import type { Piece, Place } from '../tree/source.ts';
 import { openPaths, pathsOf } from './directory.ts';

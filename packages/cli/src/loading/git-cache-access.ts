@@ -1,4 +1,4 @@
-import type { Environment } from '../running/context.ts';
+import type { Environment } from '../definition/surroundings.ts';
 import type { GitCacheEntry } from './git-cache.ts';
 
 /** The repositories that `loadGit` has fetched for this user. */

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Environment } from '../definition/surroundings.ts';
 import { cacheDirectory, isOwn, writeAtomically } from '../modules/cache.ts';
 import { statOf } from '../modules/resolve.ts';
-import type { Environment } from '../running/context.ts';
 
 /** A branch, tag or commit that `loadGit` has fetched. */
 export interface GitCacheEntry {

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { isAbsolute, join, normalize, resolve } from 'node:path';
 import { refuse } from '../definition/check.ts';
 import { messageOf } from '../definition/definition-error.ts';
-import type { ExternalTools } from '../definition/tool.ts';
+import type { ExternalTools } from '../definition/settings.ts';
 import { isOwn } from '../modules/cache.ts';
 import { statOf } from '../modules/resolve.ts';
 import type { Host } from '../tree/source.ts';

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../definition/definition-error.ts';
+import type { SearchOptions, SourceOptions } from '../definition/settings.ts';
 import { statOf } from '../modules/resolve.ts';
-import type { SearchOptions, SourceOptions } from '../running/cli-options.ts';
 import type { Host, Place, Source } from '../tree/source.ts';
 import { openPaths, pathsOf } from './directory.ts';
 import { ancestorsOf } from './paths.ts';

@@ -1,5 +1,4 @@
-import type { ToolDefinition } from '../definition/tool.ts';
-import type { Middleware } from '../running/middleware.ts';
+import type { Middleware, ToolDefinition } from '../definition/model.ts';
 
 /** Changes the definition of every tool, whatever its source. */
 export function applyConfig(change: (definition: ToolDefinition) => ToolDefinition): Middleware {

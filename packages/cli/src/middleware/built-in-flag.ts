@@ -1,6 +1,4 @@
-import type { Flag, FlagSettings } from '../definition/flag.ts';
-import type { Flags } from '../definition/mixin.ts';
-import type { ToolDefinition } from '../definition/tool.ts';
+import type { Flag, FlagSettings, Flags, ToolDefinition } from '../definition/model.ts';
 
 /** A flag that gives way to a tool's own spellings. It has no origin, which would cost every run time. */
 export function builtInFlag(spellings: readonly string[], settings: FlagSettings): Flag {

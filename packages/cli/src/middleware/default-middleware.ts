@@ -1,4 +1,4 @@
-import type { Middleware } from '../running/middleware.ts';
+import type { Middleware } from '../definition/model.ts';
 import { addVerbosityFlags } from './add-verbosity-flags.ts';
 import { handleUsageErrors } from './handle-usage-errors.ts';
 import { setDefaultDescriptions } from './set-default-descriptions.ts';

@@ -1,5 +1,5 @@
-import { UsageError } from '../parsing/usage-error.ts';
-import type { Middleware } from '../running/middleware.ts';
+import type { Middleware } from '../definition/model.ts';
+import { UsageError } from '../definition/usage-error.ts';
 
 /** Prints what is wrong with a command line to stderr, with short usage, and exits with 2. */
 export function handleUsageErrors(): Middleware {

@@ -1,6 +1,6 @@
+import type { Middleware, ToolDefinition } from '../definition/model.ts';
 import { checkOptions, FUNCTION } from '../definition/shape.ts';
-import { isRunnable, type ToolDefinition, wordsOf } from '../definition/tool.ts';
-import type { Middleware } from '../running/middleware.ts';
+import { isRunnable, wordsOf } from '../definition/tool.ts';
 
 /** Describes the tools that have no `desc`. Give `desc` to choose the words, or to return none. */
 export function setDefaultDescriptions(

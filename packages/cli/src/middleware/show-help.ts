@@ -1,6 +1,6 @@
+import type { Middleware } from '../definition/model.ts';
 import { checkOptions, SWITCH } from '../definition/shape.ts';
 import { internalsOf } from '../running/context.ts';
-import type { Middleware } from '../running/middleware.ts';
 import { builtInFlag, withFlags } from './built-in-flag.ts';
 
 const HELP = Symbol('help');

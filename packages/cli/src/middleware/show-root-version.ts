@@ -1,4 +1,4 @@
-import type { Middleware } from '../running/middleware.ts';
+import type { Middleware } from '../definition/model.ts';
 import { builtInFlag, withFlags } from './built-in-flag.ts';
 
 const VERSION = Symbol('version');

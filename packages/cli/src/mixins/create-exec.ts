@@ -1,9 +1,11 @@
 import type { Defaults } from '@brood/runner';
+import type { Context } from '../definition/model.ts';
+import type { Environment, LogLevel } from '../definition/surroundings.ts';
 import { ancestorsOf } from '../loading/paths.ts';
 import { isOpenToAll } from '../loading/trust.ts';
 import { statOf } from '../modules/resolve.ts';
-import { type Context, type Environment, internalsOf } from '../running/context.ts';
-import { isLogged, type LogLevel } from '../running/logger.ts';
+import { isLogged } from '../output/logger.ts';
+import { internalsOf } from '../running/context.ts';
 import type { Exec } from './exec.ts';
 import { tie } from './tied-runner.ts';
 import { ToolError } from './tool-error.ts';

@@ -2,7 +2,7 @@
 // writes to the process's streams goes to its own, as it would if it were a separate process.
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { Writable } from 'node:stream';
-import type { Output } from '../running/context.ts';
+import type { Output } from '../definition/surroundings.ts';
 
 type Outputs<Stream> = { readonly stdout?: Stream | undefined; readonly stderr?: Stream | undefined };
 

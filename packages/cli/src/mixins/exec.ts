@@ -1,8 +1,9 @@
 import type { Defaults, Runner } from '@brood/runner';
-import { type Mixin, mixin, type Nothing } from '../definition/mixin.ts';
+import { mixin } from '../definition/mixin.ts';
+import type { Mixin, Nothing } from '../definition/model.ts';
+import type { ToolCall } from '../definition/settings.ts';
 import { checkOptions, RECORD, SWITCH } from '../definition/shape.ts';
-import type { ToolCall } from '../definition/tool.ts';
-import type { Environment, Input, Output } from '../running/context.ts';
+import type { Environment, Input, Output } from '../definition/surroundings.ts';
 
 /** The runner's defaults, and what becomes of a failure. */
 export interface ExecOptions extends Defaults {

@@ -1,11 +1,12 @@
 import { accept } from '../definition/accept.ts';
-import { type AcceptSpec, isAcceptSpec, toAcceptor } from '../definition/acceptor.ts';
+import { isAcceptSpec, toAcceptor } from '../definition/acceptor.ts';
 import { messageOf } from '../definition/definition-error.ts';
+import { Interruption } from '../definition/interruption.ts';
+import type { AcceptSpec, Context } from '../definition/model.ts';
 import { checkOptions, SWITCH, TEXT } from '../definition/shape.ts';
-import { quoted } from '../parsing/usage-error.ts';
-import { type Context, internalsOf } from '../running/context.ts';
-import { Interruption } from '../running/interruption.ts';
-import { isTerminal } from '../running/paint.ts';
+import { isTerminal } from '../output/paint.ts';
+import { quoted } from '../output/printable.ts';
+import { internalsOf } from '../running/context.ts';
 import { readLine } from './read-line.ts';
 import type { AskOptions } from './terminal.ts';
 
@@ -72,10 +73,10 @@ async function askPlainly<Value>(
   parse: (text: string) => Promise<Value>,
 ) {
   const { stdin, stderr } = context;
-  const { stage } = internalsOf(context);
-  stage.throwIfStopped();
+  const { scope } = internalsOf(context);
+  scope.throwIfStopped();
   stderr.write(`${question}${hint} `);
-  const line = await stage.track(readLine(stdin, stage.signal));
+  const line = await scope.track(readLine(stdin, scope.signal));
   if (!stdin.isTTY || line === undefined) stderr.write('\n');
   if (line === undefined) throw endOfInput(question);
   try {
@@ -92,8 +93,8 @@ type Prompt<Value> = (streams: {
 }) => Promise<Value>;
 
 async function onTerminal<Value>(context: Where, question: string, prompt: Prompt<Value>): Promise<Value> {
-  const { stage } = internalsOf(context);
-  stage.throwIfStopped();
+  const { scope } = internalsOf(context);
+  scope.throwIfStopped();
   if (!context.stdin.readable) throw endOfInput(question);
   // After Ctrl-Z and `fg`, readline pauses the input, and leaves it to its user to go on.
   let resuming: NodeJS.Immediate | undefined;
@@ -102,12 +103,12 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
   };
   process.on('SIGCONT', resume);
   try {
-    return await stage.track(prompt({ input: context.stdin, output: context.stderr, signal: stage.signal }));
+    return await scope.track(prompt({ input: context.stdin, output: context.stderr, signal: scope.signal }));
   } catch (error) {
     const wasClosed = error instanceof Error && error.name === 'ExitPromptError';
     // The terminal is raw during a prompt, so Ctrl-C comes as a key and not as a signal.
-    if (wasClosed && error.message.includes('SIGINT')) stage.stopAll(new Interruption('SIGINT'));
-    stage.throwIfStopped();
+    if (wasClosed && error.message.includes('SIGINT')) scope.stopAll(new Interruption('SIGINT'));
+    scope.throwIfStopped();
     throw wasClosed ? endOfInput(question) : error;
   } finally {
     process.off('SIGCONT', resume);

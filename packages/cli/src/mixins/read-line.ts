@@ -1,4 +1,4 @@
-import type { Input } from '../running/context.ts';
+import type { Input } from '../definition/surroundings.ts';
 
 const RETRY_DELAY = 10;
 const NEWLINE = 10;

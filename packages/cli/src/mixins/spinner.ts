@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
-import { type Context, internalsOf } from '../running/context.ts';
-import { hasColor, isTerminal } from '../running/paint.ts';
+import type { Context } from '../definition/model.ts';
+import { hasColor, isTerminal } from '../output/paint.ts';
+import { internalsOf } from '../running/context.ts';
 
 const BAR_WIDTH = 20;
 const REDRAW_TIME = 50;
@@ -15,8 +16,8 @@ export async function spinner<Value>(
   text: string,
   work: Work<Value>,
 ): Promise<Value> {
-  const { stage } = internalsOf(context);
-  stage.throwIfStopped();
+  const { scope } = internalsOf(context);
+  scope.throwIfStopped();
   if (!isAnimated(context)) return plainly(context, text, work);
 
   const { default: createSpinner } = await import('yocto-spinner');
@@ -33,12 +34,12 @@ export async function spinner<Value>(
   const catchUp = setInterval(() => update(latest), 2 * REDRAW_TIME);
   const end = (ending: 'success' | 'error') => {
     clearInterval(catchUp);
-    stage.signal.removeEventListener('abort', fail);
+    scope.signal.removeEventListener('abort', fail);
     shown[ending](latest);
   };
   // The work may be abandoned, and the cursor must come back all the same.
   const fail = () => end('error');
-  stage.signal.addEventListener('abort', fail);
+  scope.signal.addEventListener('abort', fail);
   try {
     const value = await work(update);
     end('success');

@@ -1,6 +1,7 @@
-import type { Accepted, AcceptSpec } from '../definition/acceptor.ts';
-import { type Mixin, mixin, type Nothing } from '../definition/mixin.ts';
-import { isTerminal, painter, type Style } from '../running/paint.ts';
+import type { Accepted } from '../definition/acceptor.ts';
+import { mixin } from '../definition/mixin.ts';
+import type { AcceptSpec, Mixin, Nothing } from '../definition/model.ts';
+import { isTerminal, painter, type Style } from '../output/paint.ts';
 
 /** How to ask a question. */
 export interface AskOptions<Accept> {

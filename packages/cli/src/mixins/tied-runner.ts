@@ -1,14 +1,14 @@
 import type { BackgroundChild, CommandError, StartOptions } from '@brood/runner';
 import { isRecord } from '../definition/shape.ts';
-import { printable } from '../parsing/usage-error.ts';
+import { printable } from '../output/printable.ts';
 import { contextFor, type Internals } from '../running/context.ts';
 
 /** The functions whose commands use our own streams unless they are told otherwise. */
 const INHERITING = ['run', 'runNode', 'isolate', 'isolateResult'];
 
 /**
- * A runner, or a bound command, whose commands belong to a tool's stage and use the tool's streams. These cannot
- * be defaults of the runner: a call's own `signal` would replace the stage's, and captured output would be shown.
+ * A runner, or a bound command, whose commands belong to a tool's scope and use the tool's streams. These cannot
+ * be defaults of the runner: a call's own `signal` would replace the scope's, and captured output would be shown.
  */
 export function tie<Tied extends object>(runner: Tied, defaults: StartOptions, internals: Internals): Tied {
   const entries = Object.entries(runner).map(([name, verb]) => {
@@ -23,7 +23,7 @@ export function tie<Tied extends object>(runner: Tied, defaults: StartOptions, i
       if (!isRecord(options as unknown)) return verb(subject, options);
       const chosen = over(defaults, options);
       const tied = { ...options, ...surroundings(chosen, INHERITING.includes(name), internals) };
-      if (internals.stage.stopped) warnOfRefusal(subject, internals);
+      if (internals.scope.stopped) warnOfRefusal(subject, internals);
       return supervise((more) => verb(subject, { ...tied, ...more }), internals, chosen);
     };
     return [name, call];
@@ -47,13 +47,13 @@ function over(lower: StartOptions, upper: StartOptions = {}): StartOptions {
   };
 }
 
-function surroundings(chosen: StartOptions, inherits: boolean, { stage, state }: Internals): StartOptions {
+function surroundings(chosen: StartOptions, inherits: boolean, { scope, state }: Internals): StartOptions {
   const { cwd = '.', signal, cleanup } = chosen;
   const options: Record<string, unknown> = {};
   if (typeof cwd === 'string' && state.cwd !== process.cwd()) {
     options.cwd = process.getBuiltinModule('node:path').resolve(state.cwd, cwd);
   }
-  if (cleanup !== false) options.signal = signal ? AbortSignal.any([stage.signal, signal]) : stage.signal;
+  if (cleanup !== false) options.signal = signal ? AbortSignal.any([scope.signal, signal]) : scope.signal;
 
   for (const name of ['stdout', 'stderr'] as const) {
     const target =
@@ -74,31 +74,31 @@ function surroundings(chosen: StartOptions, inherits: boolean, { stage, state }:
 
 type Launch<Returned> = (more?: StartOptions) => Returned;
 
-async function toTheEnd(launch: Launch<Promise<unknown>>, { run, stage }: Internals): Promise<unknown> {
-  stage.throwIfStopped();
+async function toTheEnd(launch: Launch<Promise<unknown>>, { run, scope }: Internals): Promise<unknown> {
+  scope.throwIfStopped();
   let result: unknown;
   try {
     // A Ctrl-C can end the child before this process has heard of it.
-    result = await stage.track(launch().finally(run.invocation.hearSignals));
+    result = await scope.track(launch().finally(run.invocation.hearSignals));
   } catch (error) {
     const { command, aborted } = (error as Partial<CommandError> | undefined)?.result ?? {};
-    if (!aborted || !stage.isOver) throw error;
+    if (!aborted || !scope.isOver) throw error;
     throw new Error(`The tool ended, and so stopped a command that it had not awaited\n$ ${command}`);
   }
-  stage.throwIfStopped();
+  scope.throwIfStopped();
   return result;
 }
 
-function inBackground(launch: Launch<BackgroundChild>, { stage }: Internals, { cleanup }: StartOptions) {
-  stage.throwIfStopped();
+function inBackground(launch: Launch<BackgroundChild>, { scope }: Internals, { cleanup }: StartOptions) {
+  scope.throwIfStopped();
   const child = launch();
-  if (cleanup !== false) void stage.track(child.wait());
+  if (cleanup !== false) void scope.track(child.wait());
   return child;
 }
 
 function whileIterated(
   launch: Launch<AsyncIterableIterator<string>>,
-  { stage }: Internals,
+  { scope }: Internals,
   chosen: StartOptions,
 ) {
   let ended = () => {};
@@ -118,7 +118,7 @@ function whileIterated(
     const line = next();
     if (hasStarted) return line;
     hasStarted = true;
-    void stage.track(ending);
+    void scope.track(ending);
     line.then(({ done }) => done && ended(), ended);
     return line;
   };

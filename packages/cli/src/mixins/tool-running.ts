@@ -1,8 +1,10 @@
 import type { Runner } from '@brood/runner';
+import type { Context } from '../definition/model.ts';
+import type { ToolCall } from '../definition/settings.ts';
 import { checkOptions, either, SWITCH, TEXT, WORDS } from '../definition/shape.ts';
-import { type ToolCall, wordsOf } from '../definition/tool.ts';
-import { RUN } from '../running/cli-options.ts';
-import { type Context, internalsOf } from '../running/context.ts';
+import { wordsOf } from '../definition/tool.ts';
+import { internalsOf } from '../running/context.ts';
+import { RUN } from '../running/run-options.ts';
 import type { Exec, ToolRunOptions } from './exec.ts';
 import { ToolError } from './tool-error.ts';
 
@@ -14,7 +16,7 @@ export function toolRunning(
   runner: Runner,
   throwsByDefault: boolean,
 ): Pick<Exec, 'runTool' | 'captureTool'> {
-  const { run, stage } = internalsOf(context);
+  const { run, scope } = internalsOf(context);
 
   async function inProcess(words: readonly string[], options: ToolRunOptions): Promise<number> {
     if (!options.stdout && !options.stderr) return context.cli.run(words, options);
@@ -43,10 +45,10 @@ export function toolRunning(
     { separate, throwOnError = throwsByDefault, ...options }: ToolRunOptions,
   ) {
     checkOptions('runTool', { call: call ?? null }, { call: either(TEXT, WORDS) });
-    stage.throwIfStopped();
+    scope.throwIfStopped();
     const words = wordsOf(call);
     const exitCode = await (separate ? separately : inProcess)(words, options);
-    stage.throwIfStopped();
+    scope.throwIfStopped();
     if (exitCode !== 0 && throwOnError) throw new ToolError(words, exitCode);
     return exitCode;
   }

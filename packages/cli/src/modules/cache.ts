@@ -1,4 +1,4 @@
-import type { Environment } from '../running/context.ts';
+import type { Environment } from '../definition/surroundings.ts';
 
 const fs = process.getBuiltinModule('node:fs');
 const { dirname, isAbsolute, join } = process.getBuiltinModule('node:path');

@@ -1,5 +1,5 @@
 import type { FlagRule, Signature } from '../definition/signature.ts';
-import { type FoundProblem, problem } from './usage-error.ts';
+import { type FoundProblem, problem } from '../definition/usage-error.ts';
 
 export function isRequired({ settings }: FlagRule, { groups }: Signature): boolean {
   return (

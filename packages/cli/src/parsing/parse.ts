@@ -1,11 +1,12 @@
 import { accept } from '../definition/accept.ts';
-import type { Acceptor } from '../definition/acceptor.ts';
 import { messageOf } from '../definition/definition-error.ts';
+import type { Acceptor } from '../definition/model.ts';
 import type { ArgRule, FlagRule, Signature } from '../definition/signature.ts';
-import type { Environment } from '../running/context.ts';
+import type { Environment } from '../definition/surroundings.ts';
+import { type FoundProblem, problem } from '../definition/usage-error.ts';
+import { printable, quoted } from '../output/printable.ts';
 import { checkPresence, isExcluded } from './groups.ts';
 import { scan } from './scan.ts';
-import { type FoundProblem, printable, problem, quoted } from './usage-error.ts';
 
 interface Surroundings {
   readonly env: Environment;

@@ -1,5 +1,6 @@
 import type { FlagForm, FlagRule, Signature } from '../definition/signature.ts';
-import { type FoundProblem, problem, quoted } from './usage-error.ts';
+import { type FoundProblem, problem } from '../definition/usage-error.ts';
+import { quoted } from '../output/printable.ts';
 
 /** One use of a flag: its text, or a boolean if it had none. */
 export interface FlagUse {

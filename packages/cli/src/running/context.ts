@@ -1,61 +1,11 @@
-import type { Nothing } from '../definition/mixin.ts';
-import type { ToolDefinition, ToolSource } from '../definition/tool.ts';
-import type { UsageProblem } from '../parsing/usage-error.ts';
-import type { Cli } from './cli.ts';
-import { Exit, reasonForWriteError } from './interruption.ts';
-import { filterLogger, isLogged, type Logger } from './logger.ts';
+import { Exit, reasonForWriteError } from '../definition/interruption.ts';
+import type { Context, ToolDefinition } from '../definition/model.ts';
+import type { ToolSource } from '../definition/settings.ts';
+import type { Output } from '../definition/surroundings.ts';
+import type { UsageProblem } from '../definition/usage-error.ts';
+import { filterLogger, isLogged } from '../output/logger.ts';
+import type { Scope } from '../stopping/scope.ts';
 import type { Frame, Run } from './run.ts';
-import type { Stage } from './stage.ts';
-
-export type Environment = Readonly<Record<string, string | undefined>>;
-
-/** A stream to write to, which may be a terminal. */
-export type Output = NodeJS.WritableStream & {
-  readonly isTTY?: boolean | undefined;
-  readonly columns?: number | undefined;
-  readonly rows?: number | undefined;
-};
-
-/** A stream to read from, which may be a terminal. */
-export type Input = NodeJS.ReadableStream & { readonly isTTY?: boolean | undefined };
-
-/** All that a tool is given. Its functions can be destructured. */
-export interface Context<Options = Readonly<Record<string | symbol, unknown>>, Values = Nothing> {
-  /** The flags and arguments, by their keys. */
-  readonly options: Options;
-  /** The words after the tool's name, as typed. */
-  readonly args: readonly string[];
-  /** The tool's `values`, over those of the tools above it. */
-  readonly values: Values & Readonly<Record<string, unknown>>;
-  /** The words of the tool's name. The root tool has none. */
-  readonly toolName: readonly string[];
-  /** The tool as middleware left it. */
-  readonly definition: ToolDefinition;
-  readonly source: ToolSource;
-  /** The directory that the tool is about: for tool files, the one that holds `.brood.ts` or `.brood/`. */
-  readonly contextDirectory: string | undefined;
-  /** Writes to stderr what the verbosity allows. */
-  readonly logger: Logger;
-  /** 0 by default, one more for each `-v`, and one less for each `-q`. */
-  readonly verbosity: number;
-  /** What is wrong with the command line. Only middleware and `onUsageError` ever see any. */
-  readonly usageErrors: readonly UsageProblem[];
-  /** Aborted when the run is stopped. A tool that takes it is given five seconds to unwind. */
-  readonly signal: AbortSignal;
-  /** Runs started through it share this one's streams, environment, verbosity, signals and finished needs. */
-  readonly cli: Cli;
-  readonly stdin: Input;
-  readonly stdout: Output;
-  readonly stderr: Output;
-  readonly env: Environment;
-  readonly cwd: string;
-  /** The path of a file or directory in the nearest `.data/` that has it. */
-  readonly findData: (path: string, options?: { readonly type?: 'file' | 'directory' }) => string | undefined;
-  /** Writes a line to stdout, with spaces between the parts. Strings are written as they are. */
-  readonly print: (...parts: unknown[]) => void;
-  /** Ends the tool with an exit code, 0 by default. It throws, so `finally` blocks run. */
-  readonly exit: (code?: number) => never;
-}
 
 /** The part of a context that is plain data, and that middleware may replace. */
 export interface State extends Frame {
@@ -72,7 +22,7 @@ export interface State extends Frame {
 /** What the built-in mixins and middleware need beyond the public context. */
 export interface Internals {
   readonly run: Run;
-  readonly stage: Stage;
+  readonly scope: Scope;
   readonly state: State;
 }
 
@@ -84,7 +34,7 @@ export function internalsOf(context: object): Internals {
 }
 
 export function contextFor(internals: Internals): Context {
-  const { run, stage, state } = internals;
+  const { run, scope, state } = internals;
   const { definition, stdout, stderr, env, verbosity } = state;
   const { settings } = run.program;
   const toolName = definition.name;
@@ -103,9 +53,9 @@ export function contextFor(internals: Internals): Context {
     verbosity,
     usageErrors: state.usageErrors,
     get signal() {
-      return stage.watch();
+      return scope.watch();
     },
-    cli: run.program.cliWithin({ run, stage, frame: state }),
+    cli: run.program.cliWithin({ run, scope, frame: state }),
     // Opening stdin takes time, and most tools never read it.
     get stdin() {
       return state.stdin ?? process.stdin;
@@ -124,7 +74,7 @@ export function contextFor(internals: Internals): Context {
   return Object.assign(context, { [INTERNALS]: internals });
 }
 
-function print(parts: readonly unknown[], { run, stage, state: { stdout } }: Internals): void {
+function print(parts: readonly unknown[], { run, scope, state: { stdout } }: Internals): void {
   const texts = parts.map((part) =>
     typeof part === 'string' ? part : process.getBuiltinModule('node:util').inspect(part),
   );
@@ -133,7 +83,7 @@ function print(parts: readonly unknown[], { run, stage, state: { stdout } }: Int
   const errored = errorOf(stdout, run);
   if (!errored) return;
   const reason = reasonForWriteError(errored);
-  stage.stopAll(reason);
+  scope.stopAll(reason);
   throw reason;
 }
 

@@ -1,24 +1,8 @@
 import { DefinitionError } from '../definition/definition-error.ts';
+import { checkExitCode, Exit, interruptionFrom } from '../definition/interruption.ts';
+import type { Cli, Context, Middleware, ToolDefinition } from '../definition/model.ts';
 import { hasKind, show } from '../definition/shape.ts';
-import type { ToolDefinition } from '../definition/tool.ts';
-import type { Cli } from './cli.ts';
-import { type Context, contextFor, type Internals, type State } from './context.ts';
-import { checkExitCode, Exit, interruptionFrom } from './interruption.ts';
-
-/** Wraps the definition and the run of every tool. The first in the stack is the outermost. */
-export interface Middleware {
-  /** Returns `next(definition)`, with any changes before or after. It also serves help and completion. */
-  config?(
-    definition: ToolDefinition,
-    next: (definition: ToolDefinition) => ToolDefinition,
-    cli: Cli,
-  ): ToolDefinition;
-  /**
-   * `next` runs the rest, with any members of the context changed, and gives its exit code or throws its error.
-   * Return a number to set the exit code; otherwise it is that of `next`, or 0 if that was not called.
-   */
-  run?(context: Context, next: (changes?: Partial<Context>) => Promise<number>): unknown;
-}
+import { contextFor, type Internals, type State } from './context.ts';
 
 export function configure(
   stack: readonly Middleware[],
@@ -48,9 +32,9 @@ export async function runThrough(
     let inner = 0;
     const returned = await first.run(context, async (changes = {}) => {
       const { signal } = changes;
-      const { stage } = internals;
-      const stop = () => stage.stop(interruptionFrom(signal?.reason));
-      const isOwn = signal !== undefined && signal !== stage.signal;
+      const { scope } = internals;
+      const stop = () => scope.stop(interruptionFrom(signal?.reason));
+      const isOwn = signal !== undefined && signal !== scope.signal;
       if (isOwn && signal.aborted) stop();
       if (isOwn) signal.addEventListener('abort', stop);
       try {

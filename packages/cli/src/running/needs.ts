@@ -1,32 +1,32 @@
 import { refuse } from '../definition/check.ts';
+import { Exit } from '../definition/interruption.ts';
+import { Scope } from '../stopping/scope.ts';
 import { type Found, findTarget, showChain } from '../tree/find.ts';
 import { contextFor, type Internals } from './context.ts';
-import { Exit } from './interruption.ts';
 import type { Run } from './run.ts';
-import { Stage } from './stage.ts';
 import { taskKey } from './tasks.ts';
 
 /** Runs a tool's needs side by side. The first failure stops the others, and gives the exit code. */
 export async function runNeeds(internals: Internals): Promise<number> {
   const { run, state } = internals;
   const needs = await checkNeeds(run, callers(run), new Set());
-  const stage = new Stage(internals.stage);
+  const scope = new Scope(internals.scope);
   let failure = 0;
   const meet = async (need: Found) => {
-    const code = await run.tasks.need(need, () => run.program.start({ run, stage, frame: state }));
+    const code = await run.tasks.need(need, () => run.program.start({ run, scope, frame: state }));
     if (code === 0 || failure !== 0) return;
     failure = code;
-    if (!stage.stopped) {
+    if (!scope.stopped) {
       const needer = showChain(callers(run).slice(-1));
       contextFor(internals).logger.error(
         `${needer} needs ${showChain([need])}, which failed with exit code ${code}`,
       );
     }
-    // Unwinding closes the stage, which stops what is still running and waits for it.
+    // Unwinding closes the scope, which stops what is still running and waits for it.
     throw new Exit(code);
   };
   try {
-    await stage.perform(() => Promise.all(needs.map(meet)));
+    await scope.perform(() => Promise.all(needs.map(meet)));
   } catch (error) {
     if (!(error instanceof Exit)) throw error;
   }

@@ -1,11 +1,12 @@
 import { refuse } from '../definition/check.ts';
 import { messageOf } from '../definition/definition-error.ts';
+import { Exit, Interruption, STOP_SIGNALS } from '../definition/interruption.ts';
 import { flattenMixins } from '../definition/mixin.ts';
+import type { Context } from '../definition/model.ts';
 import { isRunnable, wordsOf } from '../definition/tool.ts';
-import { UsageError } from '../parsing/usage-error.ts';
-import { type Context, contextFor, type Internals } from './context.ts';
-import { Exit, Interruption, STOP_SIGNALS } from './interruption.ts';
-import { Stage } from './stage.ts';
+import { UsageError } from '../definition/usage-error.ts';
+import { Scope } from '../stopping/scope.ts';
+import { contextFor, type Internals } from './context.ts';
 
 type Step = (context: Context) => unknown;
 
@@ -38,23 +39,23 @@ async function withHandlers(internals: Internals, first: Step): Promise<number> 
   const { onSignal = {} } = internals.state.definition;
   const handled = STOP_SIGNALS.filter((name) => onSignal[name]);
   for (let step = first; ; ) {
-    const stage = new Stage(internals.stage, handled);
+    const scope = new Scope(internals.scope, handled);
     try {
-      await stage.perform(async () => {
+      await scope.perform(async () => {
         try {
-          await withMixins({ ...internals, stage }, step);
+          await withMixins({ ...internals, scope }, step);
         } finally {
           await internals.run.invocation.hearSignals();
         }
       });
       return 0;
     } catch (error) {
-      reportLateError(internals, stage.lateError, error);
-      const interrupted = internals.stage.stopped;
+      reportLateError(internals, scope.lateError, error);
+      const interrupted = internals.scope.stopped;
       if (!interrupted || !(error instanceof Interruption) || error.signal === 'SIGPIPE') throw error;
       const handler = onSignal[error.signal];
       if (!handler) throw error;
-      internals.stage.resume();
+      internals.scope.resume();
       step = (context) => handler(context, error);
     }
   }
@@ -85,7 +86,7 @@ async function withMixins(internals: Internals, step: Step): Promise<void> {
         Object.defineProperty(context, key, { get, enumerable: true, configurable: true });
       }
     }
-    internals.stage.throwIfStopped();
+    internals.scope.throwIfStopped();
     const before = process.exitCode;
     await step(context);
     if (process.exitCode !== before && internals.run.program.executable) takeExitCode(before);

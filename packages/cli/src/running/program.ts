@@ -1,11 +1,11 @@
+import type { ErrorHandler } from '../definition/contextual-error.ts';
+import type { Cli, Middleware } from '../definition/model.ts';
+import type { LoggerLike, LoggerRequest, LogLevel } from '../definition/surroundings.ts';
+import { isLogged } from '../output/logger.ts';
+import type { Scope } from '../stopping/scope.ts';
 import { ToolNode } from '../tree/node.ts';
 import type { Host, SourceFinder } from '../tree/source.ts';
-import type { Cli } from './cli.ts';
-import type { ErrorHandler } from './contextual-error.ts';
-import { isLogged, type LoggerLike, type LoggerRequest, type LogLevel } from './logger.ts';
-import type { Middleware } from './middleware.ts';
 import { type Caller, type Frame, Run } from './run.ts';
-import type { Stage } from './stage.ts';
 
 /** The options of a Cli, with their defaults filled in. */
 export interface Settings {
@@ -50,7 +50,7 @@ export class Program {
 
   invocationFor(
     { stderr, env, cwd, verbosity }: Frame,
-    stage: Stage,
+    scope: Scope,
     outer: Invocation | undefined,
   ): Invocation {
     const { sources } = this;
@@ -62,7 +62,7 @@ export class Program {
       warned.add(message);
       loggerFactory({ toolName: [], verbosity, stderr, env }).warn(message as never);
     };
-    const command: Host['command'] = (work) => stage.track(work(stage.signal));
+    const command: Host['command'] = (work) => scope.track(work(scope.signal));
     const host = { env, cwd, version, toolImports, warn, command, openExternal, memory: this.#memory };
     let root: Promise<ToolNode> | undefined;
     return {

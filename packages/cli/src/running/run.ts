@@ -1,15 +1,17 @@
+import { ContextualError, type Phase } from '../definition/contextual-error.ts';
+import { checkExitCode, Exit, Interruption, interruptionFrom } from '../definition/interruption.ts';
+import type { ToolDefinition } from '../definition/model.ts';
 import { type Signature, signatureOf } from '../definition/signature.ts';
-import { isRunnable, type ToolDefinition } from '../definition/tool.ts';
+import type { Environment, Input, Output } from '../definition/surroundings.ts';
+import { isRunnable } from '../definition/tool.ts';
 import { parse } from '../parsing/parse.ts';
+import { Scope } from '../stopping/scope.ts';
 import { type Found, findTool } from '../tree/find.ts';
 import type { ToolNode } from '../tree/node.ts';
-import type { Environment, Input, Output, State } from './context.ts';
-import { ContextualError, type Phase } from './contextual-error.ts';
-import { checkExitCode, Exit, Interruption, interruptionFrom } from './interruption.ts';
+import type { State } from './context.ts';
 import { configure, runThrough } from './middleware.ts';
 import { perform } from './perform.ts';
 import type { Invocation, Program } from './program.ts';
-import { Stage } from './stage.ts';
 import { Tasks } from './tasks.ts';
 
 /** What a run is handed, in place of reading `process`. */
@@ -26,7 +28,7 @@ export interface Frame {
 /** The run, or the process, from which a run is started. */
 export interface Caller {
   readonly run?: Run | undefined;
-  readonly stage?: Stage | undefined;
+  readonly scope?: Scope | undefined;
   readonly frame: Frame;
 }
 
@@ -35,7 +37,7 @@ export class Run {
   readonly program: Program;
   readonly invocation: Invocation;
   readonly caller: Run | undefined;
-  readonly stage: Stage;
+  readonly scope: Scope;
   readonly tasks: Tasks;
   /** As the innermost middleware so far has it. */
   frame: Frame;
@@ -48,12 +50,12 @@ export class Run {
   readonly exitCodes: ((error: unknown) => number | undefined)[] = [];
   #phase: Phase = 'loading';
 
-  constructor(program: Program, { run, stage, frame }: Caller) {
+  constructor(program: Program, { run, scope, frame }: Caller) {
     this.program = program;
     this.caller = run;
-    this.stage = new Stage(stage);
+    this.scope = new Scope(scope);
     this.frame = frame;
-    this.invocation = program.invocationFor(frame, this.stage, run?.invocation);
+    this.invocation = program.invocationFor(frame, this.scope, run?.invocation);
     // A need that was met in another environment or directory says nothing about this one.
     const isAlike =
       run?.invocation === this.invocation && run.frame.env === frame.env && run.frame.cwd === frame.cwd;
@@ -61,12 +63,12 @@ export class Run {
   }
 
   async execute(words: readonly string[], signal?: AbortSignal): Promise<number> {
-    const stop = () => this.stage.stop(interruptionFrom(signal?.reason));
+    const stop = () => this.scope.stop(interruptionFrom(signal?.reason));
     if (signal?.aborted) return interruptionFrom(signal.reason).exitCode;
     signal?.addEventListener('abort', stop);
     try {
       if (this.caller) await this.invocation.hearSignals();
-      return await this.stage.perform(() => this.#work(words));
+      return await this.scope.perform(() => this.#work(words));
     } catch (error) {
       return await this.fail(error, words);
     } finally {
@@ -90,7 +92,7 @@ export class Run {
     const usageErrors =
       problems.length === 0 || definition.delegateTo !== undefined
         ? []
-        : await (await import('../parsing/explain.ts')).explain(problems, found, isRunnable(definition));
+        : await (await import('./explain.ts')).explain(problems, found, isRunnable(definition));
 
     this.#phase = 'running';
     const { stdin, stdout, stderr, env, cwd, verbosity } = this.frame;
@@ -99,12 +101,12 @@ export class Run {
       ...{ stdin, stdout, stderr, env, cwd, verbosity },
       ...{ options, args: found.args, values, contextDirectory, usageErrors, definition, members: {} },
     };
-    return runThrough(this.program.settings.middleware, { run: this, stage: this.stage, state }, perform);
+    return runThrough(this.program.settings.middleware, { run: this, scope: this.scope, state }, perform);
   }
 
   /** A tool's definition after the middleware, as a run, help and completion all see it. */
   finish(node: ToolNode): { definition: ToolDefinition; signature: Signature } {
-    const cli = this.program.cliWithin({ run: this, stage: this.stage, frame: this.frame });
+    const cli = this.program.cliWithin({ run: this, scope: this.scope, frame: this.frame });
     const definition = configure(this.program.settings.middleware, node.definition(), cli);
     return { definition, signature: signatureOf(definition) };
   }

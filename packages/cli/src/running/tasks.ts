@@ -42,7 +42,7 @@ export class Tasks {
   #remember(key: string, outcome: Promise<number>, run: Run): void {
     this.#started.set(key, outcome);
     // A task that was stopped has not had its turn: a signal handler may ask for it again.
-    const forget = () => run.stage.stopped && this.#started.delete(key);
+    const forget = () => run.scope.stopped && this.#started.delete(key);
     outcome.then(forget, forget);
   }
 }

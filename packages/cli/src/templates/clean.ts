@@ -1,7 +1,8 @@
 import { flag } from '../definition/flag.ts';
+import type { Tool } from '../definition/model.ts';
 import { captureOrigin } from '../definition/origin.ts';
 import { checkOptions, TEXT, WORDS } from '../definition/shape.ts';
-import { type Tool, tool } from '../definition/tool.ts';
+import { tool } from '../definition/tool.ts';
 
 /** What `clean` removes. */
 export interface CleanOptions {

@@ -1,7 +1,8 @@
 import { isToolName, refuse } from '../definition/check.ts';
+import type { Tool } from '../definition/model.ts';
 import { captureOrigin, directoryOf } from '../definition/origin.ts';
 import { checkOptions, isRecord, TEXT, WORDS } from '../definition/shape.ts';
-import { type Tool, tool } from '../definition/tool.ts';
+import { tool } from '../definition/tool.ts';
 import { ancestorsOf } from '../loading/paths.ts';
 import { exec } from '../mixins/exec.ts';
 import { readJson } from '../modules/text.ts';

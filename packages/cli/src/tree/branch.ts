@@ -1,7 +1,7 @@
 import { checkSettings, refuse } from '../definition/check.ts';
 import { combine, definesTool } from '../definition/combine.ts';
+import type { Tool, ToolDefinition } from '../definition/model.ts';
 import { directoryOf } from '../definition/origin.ts';
-import type { Tool, ToolDefinition } from '../definition/tool.ts';
 import type { Piece, Source } from './source.ts';
 
 /** What a tool passes down to those below it in the same source. */
@@ -58,7 +58,7 @@ async function checkPiece({ tool, place }: Piece): Promise<void> {
   if (!tool) return;
   // First, because a tool for a newer version may well have settings that this one does not know.
   if (typeof tool.requiresVersion === 'string') {
-    const { versionMistake } = await import('../loading/version.ts');
+    const { versionMistake } = await import('./version.ts');
     const mistake = await versionMistake(tool.requiresVersion, place.host.version);
     if (mistake) refuse(mistake, tool.origin);
   }

@@ -1,9 +1,11 @@
 import { isToolName, refuse } from '../definition/check.ts';
+import { placeOf } from '../definition/contextual-error.ts';
 import { messageOf } from '../definition/definition-error.ts';
+import type { Tool } from '../definition/model.ts';
 import { showLocation } from '../definition/origin.ts';
+import type { ToolCall } from '../definition/settings.ts';
 import { hasKind } from '../definition/shape.ts';
-import { type Tool, type ToolCall, wordsOf } from '../definition/tool.ts';
-import { placeOf } from '../running/contextual-error.ts';
+import { wordsOf } from '../definition/tool.ts';
 import type { Invocation } from '../running/program.ts';
 import type { ToolNode } from './node.ts';
 

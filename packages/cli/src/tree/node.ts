@@ -1,7 +1,9 @@
 import { refuse } from '../definition/check.ts';
 import { combine } from '../definition/combine.ts';
+import type { Tool, ToolDefinition } from '../definition/model.ts';
+import type { ToolSource } from '../definition/settings.ts';
 import { hasKind, show } from '../definition/shape.ts';
-import { isRunnable, type Tool, type ToolDefinition, type ToolSource } from '../definition/tool.ts';
+import { isRunnable } from '../definition/tool.ts';
 import { type Branch, openBranch, rootLegacy } from './branch.ts';
 import type { Host, Piece, SourceFinder } from './source.ts';
 

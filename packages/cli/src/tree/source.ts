@@ -1,10 +1,10 @@
 import { refuse } from '../definition/check.ts';
 import { DefinitionError } from '../definition/definition-error.ts';
+import type { Tool, ToolEntry } from '../definition/model.ts';
+import type { ExternalTools, SourceOptions, ToolSource } from '../definition/settings.ts';
 import { hasKind, isRecord, show } from '../definition/shape.ts';
-import type { ExternalTools, Tool, ToolEntry, ToolSource } from '../definition/tool.ts';
+import type { Environment } from '../definition/surroundings.ts';
 import type { Modules } from '../modules/modules.ts';
-import type { SourceOptions } from '../running/cli-options.ts';
-import type { Environment } from '../running/context.ts';
 
 /** What loading needs of the invocation. */
 export interface Host {

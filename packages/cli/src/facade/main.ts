@@ -1,12 +1,17 @@
-import { Interruption, reasonForWriteError, STOP_SIGNALS, type StopSignal } from './interruption.ts';
-import type { Run } from './run.ts';
+import {
+  Interruption,
+  reasonForWriteError,
+  STOP_SIGNALS,
+  type StopSignal,
+} from '../definition/interruption.ts';
+import type { Run } from '../running/run.ts';
 
 /** How long a process whose run has failed may be held by what the tool left open. */
 const LINGER_TIME = 1000;
 
 /** Gives a run the process: its signals, its uncaught errors and its exit code. */
 export async function runAsProcess(run: Run, words: readonly string[]): Promise<void> {
-  const { stage } = run;
+  const { scope } = run;
   const outputs = [process.stdout, process.stderr];
   let signals = 0;
   let ended = false;
@@ -14,11 +19,11 @@ export async function runAsProcess(run: Run, words: readonly string[]): Promise<
 
   const onSignal = (name: StopSignal) => {
     const interruption = new Interruption(name, ++signals);
-    if (stage.stopped && signals > 1 && !stage.handles(name)) stage.force(interruption);
-    else stage.stop(interruption);
+    if (scope.stopped && signals > 1 && !scope.handles(name)) scope.force(interruption);
+    else scope.stop(interruption);
   };
-  const onUncaught = (error: unknown) => (stage.isOver ? late.push(error) : stage.stop(error));
-  const onStuck = () => stage.stop(new Error('The tool is waiting for something that can never happen'));
+  const onUncaught = (error: unknown) => (scope.isOver ? late.push(error) : scope.stop(error));
+  const onStuck = () => scope.stop(new Error('The tool is waiting for something that can never happen'));
   const listeners = [
     ...STOP_SIGNALS.map((name) => [name, () => onSignal(name)] as const),
     ['uncaughtException', onUncaught],
@@ -30,7 +35,7 @@ export async function runAsProcess(run: Run, words: readonly string[]): Promise<
     // These stay, because a write can fail after the run has ended.
     output.on('error', (error) => {
       const reason = reasonForWriteError(error);
-      if (!ended) stage.stop(reason);
+      if (!ended) scope.stop(reason);
       else process.exit(process.exitCode || (reason instanceof Interruption ? reason.exitCode : 1));
     });
   }
@@ -48,9 +53,9 @@ export async function runAsProcess(run: Run, words: readonly string[]): Promise<
   }
 
   if (code !== 0) process.exitCode = code;
-  if (code === 0 && !stage.abandoned) return;
+  if (code === 0 && !scope.abandoned) return;
   const leave = () => Promise.all(outputs.map(flush)).then(() => process.exit());
-  setTimeout(leave, stage.abandoned ? 0 : LINGER_TIME).unref();
+  setTimeout(leave, scope.abandoned ? 0 : LINGER_TIME).unref();
 }
 
 /**

@@ -1,4 +1,4 @@
-import { brand } from '../definition/brand.ts';
+import { brand } from './brand.ts';
 
 export type StopSignal = 'SIGINT' | 'SIGTERM' | 'SIGHUP';
 

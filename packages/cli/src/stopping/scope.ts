@@ -1,4 +1,4 @@
-import { Interruption, type StopSignal } from './interruption.ts';
+import { Interruption, type StopSignal } from '../definition/interruption.ts';
 
 /** How long work that knows it was stopped may take to unwind, once its commands have gone. */
 const UNWIND_TIME = 5000;
@@ -6,14 +6,14 @@ const UNWIND_TIME = 5000;
 type Outcome<Value> = { readonly value: Value } | { readonly error: unknown };
 
 /**
- * A stretch of work that can be stopped: a run, a tool's function, or a set of needs. Stages nest. A stage ends
- * only after the stages and commands within it, so nothing outlives the run that started it.
+ * A stretch of work that can be stopped: a run, a tool's function, or a set of needs. Scopes nest. A scope ends
+ * only after the scopes and commands within it, so nothing outlives the run that started it.
  *
  * A promise cannot be cancelled, so stopped work that does not end by itself is abandoned.
  */
-export class Stage {
-  readonly #parent: Stage | undefined;
-  readonly #children = new Set<Stage>();
+export class Scope {
+  readonly #parent: Scope | undefined;
+  readonly #children = new Set<Scope>();
   readonly #handled: readonly string[];
   #stop: { readonly reason: unknown } | undefined;
   #controller: AbortController | undefined;
@@ -22,14 +22,14 @@ export class Stage {
   #watching = false;
   #forced = false;
   #wake = () => {};
-  /** Whether work in or below this stage was abandoned, and may still hold the process. */
+  /** Whether work in or below this scope was abandoned, and may still hold the process. */
   abandoned = false;
   /** An error of its own with which stopped work ended. */
   lateError: unknown;
   /** Whether its work has ended or was abandoned. What that left running is then stopped. */
   isOver = false;
 
-  constructor(parent?: Stage, handled: readonly string[] = []) {
+  constructor(parent?: Scope, handled: readonly string[] = []) {
     this.#parent = parent;
     this.#handled = handled;
   }
@@ -38,7 +38,7 @@ export class Stage {
     return this.#stop !== undefined;
   }
 
-  /** Aborted when the stage is stopped. */
+  /** Aborted when the scope is stopped. */
   get signal(): AbortSignal {
     if (!this.#controller) {
       this.#controller = new AbortController();
@@ -59,7 +59,7 @@ export class Stage {
     if (this.#stop) throw this.#stop.reason;
   }
 
-  /** Keeps the stage from ending before `command`, which must obey `signal`. */
+  /** Keeps the scope from ending before `command`, which must obey `signal`. */
   track<Value>(command: Promise<Value>): Promise<Value> {
     this.#commands++;
     const ended = () => {
@@ -90,7 +90,7 @@ export class Stage {
     else this.stop(reason);
   }
 
-  /** Ends the stage without waiting for anything. */
+  /** Ends the scope without waiting for anything. */
   force(reason: unknown): void {
     this.#stop = { reason };
     this.#forced = true;

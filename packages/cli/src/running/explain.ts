@@ -1,8 +1,9 @@
 import { isToolName } from '../definition/check.ts';
+import { type FoundProblem, problem, type UsageProblem } from '../definition/usage-error.ts';
+import { quoted } from '../output/printable.ts';
+import { suggest } from '../parsing/suggest.ts';
 import { descend, type Found } from '../tree/find.ts';
 import type { ToolNode } from '../tree/node.ts';
-import { suggest } from './suggest.ts';
-import { type FoundProblem, problem, quoted, type UsageProblem } from './usage-error.ts';
 
 /** More problems than this are not read by anyone, so they get no suggestions. */
 const MOST = 20;

@@ -1,5 +1,5 @@
 import type { styleText } from 'node:util';
-import type { Environment, Output } from './context.ts';
+import type { Environment, Output } from '../definition/surroundings.ts';
 
 /** A colour or a style, as `util.styleText` names them: `'red'`, `'bold'`, `'bgBlue'`. */
 export type Style = Extract<Parameters<typeof styleText>[0], string>;

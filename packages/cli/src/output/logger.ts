@@ -1,21 +1,5 @@
-import type { Environment, Output } from './context.ts';
+import type { Logger, LoggerLike, LoggerRequest, LogLevel } from '../definition/surroundings.ts';
 import { painter, type Style } from './paint.ts';
-
-export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
-
-/** The shape that `console` and pino share. */
-export type Logger = { readonly [Level in LogLevel]: (...parts: unknown[]) => void };
-
-/** Any logger with those four methods, whatever their overloads. */
-export type LoggerLike = { readonly [Level in LogLevel]: (...parts: never[]) => unknown };
-
-/** What a logger is made for. */
-export interface LoggerRequest {
-  readonly toolName: readonly string[];
-  readonly verbosity: number;
-  readonly stderr: Output;
-  readonly env: Environment;
-}
 
 export const LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'error'];
 

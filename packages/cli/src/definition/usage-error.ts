@@ -1,5 +1,4 @@
-import { brand } from '../definition/brand.ts';
-import type { Paint } from '../running/paint.ts';
+import { brand } from './brand.ts';
 
 /** One thing that is wrong with a command line. */
 export interface UsageProblem {
@@ -48,23 +47,4 @@ export function problem(
   more?: Partial<FoundProblem>,
 ): FoundProblem {
   return { kind, message, suggestions: [], ...more };
-}
-
-/** Shows control characters as escapes, so that a user's text cannot drive the terminal. */
-export function printable(text: string): string {
-  return text.replace(/[^\t\n -~\xa0-\uffff]/g, (c) => `\\x${c.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
-
-export function quoted(text: string): string {
-  return printable(JSON.stringify(text));
-}
-
-export function describeProblems(tool: string, problems: readonly UsageProblem[], paint: Paint): string {
-  const lines = problems.flatMap(({ message, suggestions }) => {
-    const words = suggestions.map((word) => paint(printable(word), 'cyan'));
-    const others = words.length > 1 ? `${words.slice(0, -1).join(', ')} or ` : '';
-    const hint = words.length > 0 ? [`  Did you mean ${others}${words.at(-1)}?`] : [];
-    return [`${paint(`${tool}:`, 'red', 'bold')} ${message}`, ...hint];
-  });
-  return `${lines.join('\n')}\n`;
 }

@@ -1,8 +1,6 @@
-import { DefinitionError, messageOf } from '../definition/definition-error.ts';
-import { framesOf, type Location, showLocation } from '../definition/origin.ts';
-import { describeProblems, printable, UsageError } from '../parsing/usage-error.ts';
-import type { Environment, Output } from './context.ts';
-import { painter } from './paint.ts';
+import { DefinitionError, messageOf } from './definition-error.ts';
+import { framesOf, type Location } from './origin.ts';
+import type { Environment, Output } from './surroundings.ts';
 
 export type Phase = 'loading' | 'defining' | 'parsing' | 'running';
 
@@ -49,30 +47,4 @@ const LIBRARY = /[\\/]node_modules[\\/]|[\\/]packages[\\/](core|pipe|runner|cli|
 export function placeOf(error: unknown): Location | undefined {
   if (error instanceof DefinitionError && error.location) return error.location;
   return error instanceof Error ? framesOf(error).find(({ file }) => !LIBRARY.test(file)) : undefined;
-}
-
-/** Prints the message and the place, and under `-v` the stack. */
-export function standardErrorHandler(error: ContextualError, context: ErrorContext): number {
-  const { name, verbosity, stderr, env } = context;
-  const { cause, file, line, phase, toolName } = error;
-  const paint = painter(stderr, env);
-  const tool = [name, ...toolName].join(' ');
-  if (cause instanceof UsageError) {
-    stderr.write(describeProblems(tool, cause.problems, paint));
-    return 2;
-  }
-
-  const isMistake = cause instanceof DefinitionError;
-  const doing = phase === 'loading' ? 'cannot load: ' : isMistake ? 'bad definition: ' : '';
-  const kind = cause instanceof Error && !isMistake && cause.name !== 'Error' ? `${cause.name}: ` : '';
-  const lines = [`${paint(`${tool}:`, 'red', 'bold')} ${doing}${kind}${printable(error.message)}`];
-  if (file) lines.push(paint(`  at ${printable(showLocation({ file, line }))}`, 'dim'));
-  if (verbosity > 0) {
-    lines.push('', process.getBuiltinModule('node:util').inspect(cause));
-  } else {
-    const reason = cause instanceof Error && cause.cause !== undefined ? messageOf(cause.cause) : '';
-    if (!error.message.includes(reason)) lines.push(`  because: ${printable(reason)}`);
-  }
-  stderr.write(`${lines.join('\n')}\n`);
-  return 1;
 }
