@@ -1,6 +1,6 @@
 import type { Acceptor, Completer, CompletionRequest } from '../definition/model.ts';
 import type { Candidate } from '../definition/settings.ts';
-import { type FlagRule, isLong, type Signature } from '../definition/signature.ts';
+import { type FlagRule, isLong, type Signature, signatureOf } from '../definition/signature.ts';
 import { listBelow } from '../help/describe.ts';
 import { parse } from '../parsing/parse.ts';
 import { readFlags, scan } from '../parsing/scan.ts';
@@ -13,26 +13,20 @@ type Ask = (completer: Completer | undefined, fragment: string) => Promise<Candi
 
 /** What the last word could become. The words before it are read by the parser that a run uses. */
 export async function complete(run: Run, words: readonly string[]): Promise<Candidate[]> {
-  const { invocation, frame, program, scope } = run;
+  const { cwd, env, cli } = run.context;
   const before = words.slice(0, -1);
   const fragment = words.at(-1) ?? '';
-  const named = await lookUp(invocation, before);
+  const named = await lookUp(run, before);
   const tools = named.args.length === 0 ? await completeTool(run, named.node, fragment) : [];
 
-  const { node, args } = await findTool(invocation, before);
-  const { definition, signature } = run.finish(node);
+  const { node, args } = await findTool(run, before);
+  const definition = run.finish(node);
+  const signature = signatureOf(definition);
   const ask: Ask = async (completer, fragment) => {
-    if (typeof completer === 'string') return completePath(completer, fragment, frame);
+    if (typeof completer === 'string') return completePath(completer, fragment, { cwd, env });
     const request = async (): Promise<CompletionRequest> => {
-      const { options } = await parse(signature, args, frame);
-      return {
-        fragment,
-        args,
-        options,
-        cwd: frame.cwd,
-        env: frame.env,
-        cli: program.cliWithin({ run, scope, frame }),
-      };
+      const { options } = await parse(signature, args, { cwd, env });
+      return { fragment, args, options, cwd, env, cli };
     };
     const offered = typeof completer === 'function' ? await completer(await request()) : (completer ?? []);
     return offered
@@ -58,7 +52,7 @@ async function completeTool(run: Run, parent: ToolNode, fragment: string): Promi
     );
   };
   const plain = await find(parent, '');
-  const delimiter = new RegExp(`[${run.invocation.extraDelimiters}]`);
+  const delimiter = new RegExp(`[${run.extraDelimiters}]`);
   const parts = parent.name.length === 0 ? fragment.split(delimiter) : [];
   const last = parts.pop() ?? '';
   if (parts.length === 0) return plain;

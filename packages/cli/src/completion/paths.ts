@@ -1,13 +1,13 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { Context } from '../definition/model.ts';
 import type { Candidate } from '../definition/settings.ts';
-import type { Frame } from '../running/run.ts';
 
 /** The entries of a directory that a path could go on with. Hidden ones come only after a dot, as in a shell. */
 export function completePath(
   kind: 'files' | 'directories',
   fragment: string,
-  { cwd, env }: Frame,
+  { cwd, env }: Pick<Context, 'cwd' | 'env'>,
 ): Candidate[] {
   const lead = fragment.slice(0, fragment.lastIndexOf('/') + 1);
   const start = fragment.slice(lead.length);

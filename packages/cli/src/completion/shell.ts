@@ -1,4 +1,4 @@
-// The other half of this exchange is in scripts.ts.
+// The other half of this exchange is in builtins/completion-scripts.ts.
 import type { Candidate } from '../definition/settings.ts';
 import type { Run } from '../running/run.ts';
 import { complete } from './complete.ts';

@@ -1,15 +1,16 @@
-import type { CliOptions, Cli as Model, ToolEntry } from '../definition/model.ts';
+import type { CliOptions, Context, Cli as Model, ToolEntry } from '../definition/model.ts';
 import type { Candidate, SearchOptions, SourceOptions, ToolCall } from '../definition/settings.ts';
 import { checkOptions, show, WORDS } from '../definition/shape.ts';
 import type { RunOptions } from '../definition/surroundings.ts';
 import { wordsOf } from '../definition/tool.ts';
 import type { ListOptions, ToolInfo } from '../definition/tool-info.ts';
-import { Program } from '../running/program.ts';
-import type { Caller, Run } from '../running/run.ts';
+import { execute, newRun, supervise } from '../running/execute.ts';
+import type { Settings } from '../running/invocation.ts';
+import type { Run } from '../running/run.ts';
 import { RUN } from '../running/run-options.ts';
 import { codeSource, type SourceFinder } from '../tree/source.ts';
 import { runAsProcess } from './main.ts';
-import { frameFor, HIERARCHY, LIST, SEARCH, SOURCE, settingsFrom } from './options.ts';
+import { HIERARCHY, LIST, SEARCH, SOURCE, settingsFrom } from './options.ts';
 
 const searching = () => import('../loading/search.ts');
 
@@ -18,22 +19,22 @@ export type Cli = Model;
 
 /** Makes an executable. Add tools to it, and then call `main()`. */
 export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } = class Cli implements Model {
-  #program: Program;
-  /** The run whose `context.cli` this is. */
-  #caller: Caller | undefined;
+  #settings: Settings;
+  /** The context whose `cli` this is. */
+  #caller: Context | undefined;
   readonly #options: CliOptions;
 
   constructor(options: CliOptions = {}) {
     this.#options = options;
-    this.#program = new Program(settingsFrom(options), (caller) => this.#within(caller));
+    this.#settings = settingsFrom(options, (caller) => this.#within(caller));
   }
 
   get name(): string {
-    return this.#program.settings.name;
+    return this.#settings.name;
   }
 
   get version(): string | undefined {
-    return this.#program.settings.version;
+    return this.#settings.version;
   }
 
   addTools(root: ToolEntry, options: SourceOptions = {}): this {
@@ -59,13 +60,14 @@ export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } =
   async run(words: readonly string[], options: RunOptions = {}): Promise<number> {
     checkWords('run', words);
     checkOptions('run', options, RUN);
-    return this.#start(options).execute(words, options.signal);
+    return answer(this.#start(options), words, options.signal);
   }
 
   async main(): Promise<void> {
     const [node = process.execPath, script, ...words] = process.argv;
-    this.#program.executable = [node, ...process.execArgv, ...(script ? [script] : [])];
-    await runAsProcess(this.#start(), words);
+    this.#settings.executable = [node, ...process.execArgv, ...(script ? [script] : [])];
+    const run = this.#start();
+    await runAsProcess(run, () => answer(run, words));
   }
 
   child(overrides: CliOptions = {}): Model {
@@ -95,18 +97,18 @@ export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } =
   }
 
   #add(finder: SourceFinder, { highPriority }: SourceOptions): this {
-    const { sources } = this.#program;
-    this.#program.sources = highPriority ? [finder, ...sources] : [...sources, finder];
+    const { sources } = this.#settings;
+    this.#settings.sources = highPriority ? [finder, ...sources] : [...sources, finder];
     return this;
   }
 
   #start(options: RunOptions = {}): Run {
-    return this.#program.start({ ...this.#caller, frame: frameFor(options, this.#caller?.frame) });
+    return newRun(this.#settings, options, this.#caller);
   }
 
-  #within(caller: Caller): Model {
+  #within(caller: Context): Model {
     const cli = new Cli(this.#options);
-    cli.#program = this.#program;
+    cli.#settings = this.#settings;
     cli.#caller = caller;
     return cli;
   }
@@ -114,4 +116,14 @@ export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } =
 
 function checkWords(caller: string, words: unknown): void {
   if (!WORDS[1](words)) throw new TypeError(`${caller}: expected a list of strings, not ${show(words)}`);
+}
+
+/** Runs a tool, or answers a completion script. */
+function answer(run: Run, words: readonly string[], signal?: AbortSignal): Promise<number> {
+  if (words[0] !== '--brood-complete' || run.caller) return execute(run, words, signal);
+  return supervise(run, words, signal, async () => {
+    const { answerShell } = await import('../completion/shell.ts');
+    run.context.stdout.write(await answerShell(run, words.slice(1)));
+    return 0;
+  });
 }

@@ -4,13 +4,14 @@ import {
   STOP_SIGNALS,
   type StopSignal,
 } from '../definition/interruption.ts';
+import { fail } from '../running/fail.ts';
 import type { Run } from '../running/run.ts';
 
 /** How long a process whose run has failed may be held by what the tool left open. */
 const LINGER_TIME = 1000;
 
 /** Gives a run the process: its signals, its uncaught errors and its exit code. */
-export async function runAsProcess(run: Run, words: readonly string[]): Promise<void> {
+export async function runAsProcess(run: Run, start: () => Promise<number>): Promise<void> {
   const { scope } = run;
   const outputs = [process.stdout, process.stderr];
   let signals = 0;
@@ -43,10 +44,10 @@ export async function runAsProcess(run: Run, words: readonly string[]): Promise<
   for (const [event, listener] of listeners) process.on(event as string, listener);
   let code: number;
   try {
-    code = await run.execute(words);
+    code = await start();
     // Node reports a rejection that nobody handles, as of a command that was not awaited, only after this turn.
     await new Promise((resolve) => setImmediate(resolve));
-    if (late.length > 0) code ||= await run.fail(late[0], words);
+    if (late.length > 0) code ||= await fail(run, late[0]);
   } finally {
     ended = true;
     for (const [event, listener] of listeners) process.off(event, listener);

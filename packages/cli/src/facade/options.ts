@@ -10,12 +10,10 @@ import {
   SWITCH,
   TEXT,
 } from '../definition/shape.ts';
-import type { RunOptions } from '../definition/surroundings.ts';
 import { defaultMiddleware } from '../middleware/default-middleware.ts';
 import { standardErrorHandler } from '../output/errors.ts';
 import { LEVELS, standardLogger } from '../output/logger.ts';
-import type { Settings } from '../running/program.ts';
-import type { Frame } from '../running/run.ts';
+import type { Settings } from '../running/invocation.ts';
 import { having } from '../running/run-options.ts';
 
 const MIDDLEWARE = either(having('', 'config'), having('', 'run'));
@@ -41,7 +39,8 @@ export const SEARCH = { ...SOURCE, baseName: TEXT };
 export const HIERARCHY = { ...SEARCH, start: PATH };
 export const LIST = { recursive: SWITCH, all: SWITCH };
 
-export function settingsFrom(options: CliOptions): Settings {
+/** Checks a Cli's options, and fills in their defaults. */
+export function settingsFrom(options: CliOptions, cliFor: Settings['cliFor']): Settings {
   checkOptions('Cli', options, CLI);
   const { logger, loggerFactory } = options;
   if (logger && loggerFactory) throw new TypeError('Cli: give "logger" or "loggerFactory", not both');
@@ -54,18 +53,8 @@ export function settingsFrom(options: CliOptions): Settings {
     loggerFactory: loggerFactory ?? (logger ? () => logger : standardLogger),
     baseLevel: options.baseLevel ?? 'warn',
     toolImports: options.toolImports ?? {},
-  };
-}
-
-/** The one place where a run's surroundings are read from `process`. */
-export function frameFor(options: RunOptions, outer: Frame | undefined): Frame {
-  const env = outer?.env ?? process.env;
-  return {
-    stdin: options.stdin ?? outer?.stdin,
-    stdout: options.stdout ?? outer?.stdout ?? process.stdout,
-    stderr: options.stderr ?? outer?.stderr ?? process.stderr,
-    env: options.env ? { ...env, ...options.env } : env,
-    cwd: process.getBuiltinModule('node:path').resolve(outer?.cwd ?? '', options.cwd ?? ''),
-    verbosity: options.verbosity ?? outer?.verbosity ?? 0,
+    sources: [],
+    memory: {},
+    cliFor,
   };
 }

@@ -1,31 +1,36 @@
 import type { Tool, ToolDefinition } from '../definition/model.ts';
 import { directoryOf, type Origin } from '../definition/origin.ts';
 import type { LongDesc } from '../definition/settings.ts';
-import type { ArgRule, FlagForm, FlagRule, Signature } from '../definition/signature.ts';
+import {
+  type ArgRule,
+  type FlagForm,
+  type FlagRule,
+  type Signature,
+  signatureOf,
+} from '../definition/signature.ts';
 import { isRunnable, wordsOf } from '../definition/tool.ts';
 import type { FlagInfo, ListOptions, ToolInfo, ValueInfo } from '../definition/tool-info.ts';
 import { readText } from '../modules/text.ts';
 import { isRequired } from '../parsing/groups.ts';
-import type { Run } from '../running/run.ts';
-import { describeFailure, lookUp } from '../tree/find.ts';
+import { type Catalog, describeFailure, lookUp } from '../tree/find.ts';
 import type { ToolNode } from '../tree/node.ts';
 
-export async function describeTool(run: Run, name: readonly string[]): Promise<ToolInfo | undefined> {
-  const { node, args } = await lookUp(run.invocation, name);
-  return args.length > 0 ? undefined : describeNode(run, node);
+export async function describeTool(catalog: Catalog, name: readonly string[]): Promise<ToolInfo | undefined> {
+  const { node, args } = await lookUp(catalog, name);
+  return args.length > 0 ? undefined : describeNode(catalog, node);
 }
 
 export async function listTools(
-  run: Run,
+  catalog: Catalog,
   name: readonly string[],
   options: ListOptions,
 ): Promise<ToolInfo[]> {
-  const { node, args } = await lookUp(run.invocation, name);
-  return args.length > 0 ? [] : listBelow(run, node, options);
+  const { node, args } = await lookUp(catalog, name);
+  return args.length > 0 ? [] : listBelow(catalog, node, options);
 }
 
 export async function listBelow(
-  run: Run,
+  catalog: Catalog,
   node: ToolNode,
   options: ListOptions,
   above: readonly Tool[] = [],
@@ -37,21 +42,20 @@ export async function listBelow(
   for (const word of node.words()) {
     if (word.startsWith('_') && !options.all) continue;
     const child = await node.child(word);
-    const info = describeNode(run, child);
+    const info = describeNode(catalog, child);
     const isHollow = info.namespace && child.tools.length === 0 && child.words().length === 0;
     if (!isHollow) infos.push(info);
     if (options.recursive && !info.error)
-      infos.push(...(await listBelow(run, child, options, [...above, ...tools])));
+      infos.push(...(await listBelow(catalog, child, options, [...above, ...tools])));
   }
   return infos;
 }
 
-function describeNode(run: Run, node: ToolNode): ToolInfo {
+function describeNode(catalog: Catalog, node: ToolNode): ToolInfo {
   const { name } = node;
   const sourceName = node.source?.label;
   try {
-    const { definition, signature } = run.finish(node);
-    return { ...describe(definition, signature), sourceName };
+    return { ...describe(catalog.finish(node)), sourceName };
   } catch (error) {
     const facts = { desc: undefined, longDesc: undefined, delegateTo: undefined, source: undefined };
     const parts = { aliases: [], needs: [], flags: [], args: [], groups: {} };
@@ -60,7 +64,8 @@ function describeNode(run: Run, node: ToolNode): ToolInfo {
   }
 }
 
-export function describe(definition: ToolDefinition, signature: Signature): ToolInfo {
+export function describe(definition: ToolDefinition): ToolInfo {
+  const signature = signatureOf(definition);
   const { name, desc, delegateTo, source } = definition;
   return {
     name,

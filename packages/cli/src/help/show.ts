@@ -1,12 +1,11 @@
 import type { Context } from '../definition/model.ts';
-import { signatureOf } from '../definition/signature.ts';
 import type { Output } from '../definition/surroundings.ts';
 import type { ToolInfo } from '../definition/tool-info.ts';
 import type { UsageProblem } from '../definition/usage-error.ts';
 import { describeProblems } from '../output/errors.ts';
 import { isTerminal, painter } from '../output/paint.ts';
 import { quoted } from '../output/printable.ts';
-import { internalsOf } from '../running/context.ts';
+import { runOf, scopeOf } from '../running/context.ts';
 import { descend } from '../tree/find.ts';
 import { describe, listBelow } from './describe.ts';
 import { type Canvas, commandOf, helpPage, toolsPage, usageLines } from './pages.ts';
@@ -23,7 +22,7 @@ const WIDEST = 110;
 const MOST_PROBLEMS = 20;
 
 export async function showPage(context: Context, page: 'help' | 'usage' | 'tools', options: PageOptions) {
-  const { run } = internalsOf(context);
+  const run = runOf(context);
   if (!run.found) return;
   // `--help deploy` asks about deploy.
   const words = context.definition.namespace ? context.args.filter((word) => word !== options.search) : [];
@@ -31,8 +30,8 @@ export async function showPage(context: Context, page: 'help' | 'usage' | 'tools
     run.found.node,
     words.filter((word) => !word.startsWith('-')),
   );
-  const definition = node === run.found.node ? context.definition : run.finish(node).definition;
-  const tool = describe(definition, signatureOf(definition));
+  const definition = node === run.found.node ? context.definition : run.finish(node);
+  const tool = describe(definition);
   const canvas = canvasFor(context, context.stdout);
 
   let blocks = [usageLines(tool, canvas)];
@@ -52,7 +51,7 @@ export async function showPage(context: Context, page: 'help' | 'usage' | 'tools
 
 export function showUsageError(context: Context, problems: readonly UsageProblem[]): void {
   const { definition, stderr } = context;
-  const tool = describe(definition, signatureOf(definition));
+  const tool = describe(definition);
   const canvas = canvasFor(context, stderr);
   const command = commandOf(tool, canvas);
   const left = problems.length - MOST_PROBLEMS;
@@ -95,6 +94,6 @@ async function showInPager(context: Context, text: string): Promise<boolean> {
   const { run } = await import('@brood/runner');
   // Without the run's signal, because in a pager Ctrl-C only ends a search.
   const paging = run(pager, { input: text, env: { ...env, LESS: env.LESS ?? 'FRX' }, throwOnError: false });
-  const { effectiveCode } = await internalsOf(context).scope.track(paging);
+  const { effectiveCode } = await scopeOf(context).track(paging);
   return effectiveCode !== 126 && effectiveCode !== 127;
 }

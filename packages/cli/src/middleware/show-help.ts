@@ -1,6 +1,6 @@
 import type { Middleware } from '../definition/model.ts';
 import { checkOptions, SWITCH } from '../definition/shape.ts';
-import { internalsOf } from '../running/context.ts';
+import { runOf } from '../running/context.ts';
 import { builtInFlag, withFlags } from './built-in-flag.ts';
 
 const HELP = Symbol('help');
@@ -54,7 +54,7 @@ export function showHelp(options: HelpOptions = {}): Middleware {
       if (options[USAGE]) return show('usage');
       if (options[TOOLS] || (isSound && asksForList)) return show('tools');
       // Middleware further in may have a flag of its own to act on, such as --version.
-      internalsOf(context).run.whenBare = () => show('help');
+      runOf(context).whenBare = () => show('help');
       return next();
     },
   };

@@ -5,7 +5,7 @@ import { ancestorsOf } from '../loading/paths.ts';
 import { isOpenToAll } from '../loading/trust.ts';
 import { statOf } from '../modules/resolve.ts';
 import { isLogged } from '../output/logger.ts';
-import { internalsOf } from '../running/context.ts';
+import { runOf } from '../running/context.ts';
 import type { Exec } from './exec.ts';
 import { tie } from './tied-runner.ts';
 import { ToolError } from './tool-error.ts';
@@ -20,15 +20,15 @@ export async function createExec(
 ): Promise<Exec<boolean>> {
   // Not a static import, which the executable's bundle would turn into a require() that can race a tool's import.
   const library = await import('@brood/runner');
-  const internals = internalsOf(context);
-  const { baseLevel } = internals.run.program.settings;
+  const run = runOf(context);
+  const { baseLevel } = run.settings;
   const isLevelEnabled = (level: string) => isLogged(level as LogLevel, baseLevel, context.verbosity);
   const env = changesTo(process.env, context.env);
   const plain = library.createRunner({ env, logger: { ...context.logger, isLevelEnabled } });
   const runner = plain.with({ env: searchPath(context) }).with(defaults);
-  if (exitOnError) internals.run.exitCodes.push((error) => exitCodeOf(error, library));
-  const tools = toolRunning(context, tie(plain, {}, internals), defaults.throwOnError ?? true);
-  return { ...tie(runner, defaults, internals), ...tools };
+  if (exitOnError) run.exitCodes.push((error) => exitCodeOf(error, library));
+  const tools = toolRunning(context, tie(plain, {}, context), defaults.throwOnError ?? true);
+  return { ...tie(runner, defaults, context), ...tools };
 }
 
 /** As changes, so that the runner still adds its own marker to the environment. */

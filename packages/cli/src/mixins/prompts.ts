@@ -6,7 +6,7 @@ import type { AcceptSpec, Context } from '../definition/model.ts';
 import { checkOptions, SWITCH, TEXT } from '../definition/shape.ts';
 import { isTerminal } from '../output/paint.ts';
 import { quoted } from '../output/printable.ts';
-import { internalsOf } from '../running/context.ts';
+import { scopeOf } from '../running/context.ts';
 import { readLine } from './read-line.ts';
 import type { AskOptions } from './terminal.ts';
 
@@ -73,7 +73,7 @@ async function askPlainly<Value>(
   parse: (text: string) => Promise<Value>,
 ) {
   const { stdin, stderr } = context;
-  const { scope } = internalsOf(context);
+  const scope = scopeOf(context);
   scope.throwIfStopped();
   stderr.write(`${question}${hint} `);
   const line = await scope.track(readLine(stdin, scope.signal));
@@ -93,7 +93,7 @@ type Prompt<Value> = (streams: {
 }) => Promise<Value>;
 
 async function onTerminal<Value>(context: Where, question: string, prompt: Prompt<Value>): Promise<Value> {
-  const { scope } = internalsOf(context);
+  const scope = scopeOf(context);
   scope.throwIfStopped();
   if (!context.stdin.readable) throw endOfInput(question);
   // After Ctrl-Z and `fg`, readline pauses the input, and leaves it to its user to go on.

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { Context } from '../definition/model.ts';
 import { hasColor, isTerminal } from '../output/paint.ts';
-import { internalsOf } from '../running/context.ts';
+import { scopeOf } from '../running/context.ts';
 
 const BAR_WIDTH = 20;
 const REDRAW_TIME = 50;
@@ -16,7 +16,7 @@ export async function spinner<Value>(
   text: string,
   work: Work<Value>,
 ): Promise<Value> {
-  const { scope } = internalsOf(context);
+  const scope = scopeOf(context);
   scope.throwIfStopped();
   if (!isAnimated(context)) return plainly(context, text, work);
 

@@ -1,7 +1,9 @@
 import type { BackgroundChild, CommandError, StartOptions } from '@brood/runner';
+import type { Context } from '../definition/model.ts';
 import { isRecord } from '../definition/shape.ts';
 import { printable } from '../output/printable.ts';
-import { contextFor, type Internals } from '../running/context.ts';
+import { ownStdin, runOf, scopeOf } from '../running/context.ts';
+import { hearSignals } from '../running/run.ts';
 
 /** The functions whose commands use our own streams unless they are told otherwise. */
 const INHERITING = ['run', 'runNode', 'isolate', 'isolateResult'];
@@ -10,11 +12,15 @@ const INHERITING = ['run', 'runNode', 'isolate', 'isolateResult'];
  * A runner, or a bound command, whose commands belong to a tool's scope and use the tool's streams. These cannot
  * be defaults of the runner: a call's own `signal` would replace the scope's, and captured output would be shown.
  */
-export function tie<Tied extends object>(runner: Tied, defaults: StartOptions, internals: Internals): Tied {
+export function tie<Tied extends object>(
+  runner: Tied,
+  defaults: StartOptions,
+  context: Context<object>,
+): Tied {
   const entries = Object.entries(runner).map(([name, verb]) => {
     if (name === 'with' || name === 'bindCommand') {
       const derive = (...args: StartOptions[]) =>
-        tie(verb(...args), over(defaults, args[name === 'with' ? 0 : 1]), internals);
+        tie(verb(...args), over(defaults, args[name === 'with' ? 0 : 1]), context);
       return [name, derive];
     }
     const supervise = name === 'start' ? inBackground : name === 'lines' ? whileIterated : toTheEnd;
@@ -22,9 +28,9 @@ export function tie<Tied extends object>(runner: Tied, defaults: StartOptions, i
       // The runner has the words for this mistake.
       if (!isRecord(options as unknown)) return verb(subject, options);
       const chosen = over(defaults, options);
-      const tied = { ...options, ...surroundings(chosen, INHERITING.includes(name), internals) };
-      if (internals.scope.stopped) warnOfRefusal(subject, internals);
-      return supervise((more) => verb(subject, { ...tied, ...more }), internals, chosen);
+      const tied = { ...options, ...surroundings(chosen, INHERITING.includes(name), context) };
+      if (scopeOf(context).stopped) warnOfRefusal(subject, context);
+      return supervise((more) => verb(subject, { ...tied, ...more }), context, chosen);
     };
     return [name, call];
   });
@@ -32,12 +38,9 @@ export function tie<Tied extends object>(runner: Tied, defaults: StartOptions, i
 }
 
 /** A command in a `finally` block would otherwise be dropped without a trace. */
-function warnOfRefusal(subject: unknown, internals: Internals): void {
+function warnOfRefusal(subject: unknown, context: Context<object>): void {
   const command = printable(Array.isArray(subject) ? subject.join(' ') : String(subject)).slice(0, 200);
-  contextFor(internals).logger.warn(
-    'Not running "%s": the tool was stopped. Cleanup belongs in onSignal.',
-    command,
-  );
+  context.logger.warn('Not running "%s": the tool was stopped. Cleanup belongs in onSignal.', command);
 }
 
 function over(lower: StartOptions, upper: StartOptions = {}): StartOptions {
@@ -47,11 +50,12 @@ function over(lower: StartOptions, upper: StartOptions = {}): StartOptions {
   };
 }
 
-function surroundings(chosen: StartOptions, inherits: boolean, { scope, state }: Internals): StartOptions {
+function surroundings(chosen: StartOptions, inherits: boolean, context: Context<object>): StartOptions {
+  const scope = scopeOf(context);
   const { cwd = '.', signal, cleanup } = chosen;
   const options: Record<string, unknown> = {};
-  if (typeof cwd === 'string' && state.cwd !== process.cwd()) {
-    options.cwd = process.getBuiltinModule('node:path').resolve(state.cwd, cwd);
+  if (typeof cwd === 'string' && context.cwd !== process.cwd()) {
+    options.cwd = process.getBuiltinModule('node:path').resolve(context.cwd, cwd);
   }
   if (cleanup !== false) options.signal = signal ? AbortSignal.any([scope.signal, signal]) : scope.signal;
 
@@ -59,27 +63,26 @@ function surroundings(chosen: StartOptions, inherits: boolean, { scope, state }:
     const target =
       chosen[name] ?? (inherits && !(name === 'stderr' && chosen.mergeOutput) ? name : undefined);
     const own = target === 'inherit' ? name : target;
-    if ((own === 'stdout' || own === 'stderr') && state[own] !== process[own]) options[name] = state[own];
+    if ((own === 'stdout' || own === 'stderr') && context[own] !== process[own]) options[name] = context[own];
   }
   const stdin = chosen.stdin ?? (inherits ? 'inherit' : undefined);
   const isFed = chosen.input !== undefined || chosen.dialog !== undefined;
-  if (stdin === 'inherit' && !isFed && state.stdin && state.stdin !== process.stdin) {
-    Object.assign(
-      options,
-      state.stdin.readable ? { stdin: undefined, input: state.stdin } : { stdin: 'ignore' },
-    );
+  const own = stdin === 'inherit' && !isFed && ownStdin(context);
+  if (own) {
+    Object.assign(options, own.readable ? { stdin: undefined, input: own } : { stdin: 'ignore' });
   }
   return options;
 }
 
 type Launch<Returned> = (more?: StartOptions) => Returned;
 
-async function toTheEnd(launch: Launch<Promise<unknown>>, { run, scope }: Internals): Promise<unknown> {
+async function toTheEnd(launch: Launch<Promise<unknown>>, context: Context<object>): Promise<unknown> {
+  const scope = scopeOf(context);
   scope.throwIfStopped();
   let result: unknown;
   try {
     // A Ctrl-C can end the child before this process has heard of it.
-    result = await scope.track(launch().finally(run.invocation.hearSignals));
+    result = await scope.track(launch().finally(() => hearSignals(runOf(context))));
   } catch (error) {
     const { command, aborted } = (error as Partial<CommandError> | undefined)?.result ?? {};
     if (!aborted || !scope.isOver) throw error;
@@ -89,7 +92,8 @@ async function toTheEnd(launch: Launch<Promise<unknown>>, { run, scope }: Intern
   return result;
 }
 
-function inBackground(launch: Launch<BackgroundChild>, { scope }: Internals, { cleanup }: StartOptions) {
+function inBackground(launch: Launch<BackgroundChild>, context: Context<object>, { cleanup }: StartOptions) {
+  const scope = scopeOf(context);
   scope.throwIfStopped();
   const child = launch();
   if (cleanup !== false) void scope.track(child.wait());
@@ -98,7 +102,7 @@ function inBackground(launch: Launch<BackgroundChild>, { scope }: Internals, { c
 
 function whileIterated(
   launch: Launch<AsyncIterableIterator<string>>,
-  { scope }: Internals,
+  context: Context<object>,
   chosen: StartOptions,
 ) {
   let ended = () => {};
@@ -118,7 +122,7 @@ function whileIterated(
     const line = next();
     if (hasStarted) return line;
     hasStarted = true;
-    void scope.track(ending);
+    void scopeOf(context).track(ending);
     line.then(({ done }) => done && ended(), ended);
     return line;
   };

@@ -3,7 +3,7 @@ import type { Context } from '../definition/model.ts';
 import type { ToolCall } from '../definition/settings.ts';
 import { checkOptions, either, SWITCH, TEXT, WORDS } from '../definition/shape.ts';
 import { wordsOf } from '../definition/tool.ts';
-import { internalsOf } from '../running/context.ts';
+import { runOf, scopeOf } from '../running/context.ts';
 import { RUN } from '../running/run-options.ts';
 import type { Exec, ToolRunOptions } from './exec.ts';
 import { ToolError } from './tool-error.ts';
@@ -16,7 +16,7 @@ export function toolRunning(
   runner: Runner,
   throwsByDefault: boolean,
 ): Pick<Exec, 'runTool' | 'captureTool'> {
-  const { run, scope } = internalsOf(context);
+  const [run, scope] = [runOf(context), scopeOf(context)];
 
   async function inProcess(words: readonly string[], options: ToolRunOptions): Promise<number> {
     if (!options.stdout && !options.stderr) return context.cli.run(words, options);
@@ -28,7 +28,7 @@ export function toolRunning(
     words: readonly string[],
     { stdin, ...options }: ToolRunOptions,
   ): Promise<number> {
-    const { executable } = run.program;
+    const { executable } = run.settings;
     if (!executable)
       throw new Error('A tool can run separately only in an executable that was started by main()');
     const result = await runner.run([...executable, ...words], {

@@ -1,103 +1,127 @@
+import { findData } from '../definition/data.ts';
 import { Exit, reasonForWriteError } from '../definition/interruption.ts';
-import type { Context, ToolDefinition } from '../definition/model.ts';
-import type { ToolSource } from '../definition/settings.ts';
-import type { Output } from '../definition/surroundings.ts';
-import type { UsageProblem } from '../definition/usage-error.ts';
+import type { Cli, Context } from '../definition/model.ts';
+import type { Input, Output, RunOptions } from '../definition/surroundings.ts';
 import { filterLogger, isLogged } from '../output/logger.ts';
 import type { Scope } from '../stopping/scope.ts';
-import type { Frame, Run } from './run.ts';
+import { NOWHERE } from '../tree/node.ts';
+import type { Run } from './run.ts';
 
-/** The part of a context that is plain data, and that middleware may replace. */
-export interface State extends Frame {
-  readonly options: Context['options'];
-  readonly args: readonly string[];
-  readonly values: Context['values'];
-  readonly contextDirectory: string | undefined;
-  readonly usageErrors: readonly UsageProblem[];
-  readonly definition: ToolDefinition;
-  /** Other members that middleware added or replaced. */
-  readonly members: Readonly<Record<string, unknown>>;
+/** The members of a context from which the others follow. */
+interface Given
+  extends Pick<Context, 'stdout' | 'stderr' | 'env' | 'cwd' | 'verbosity'>,
+    Pick<Context, 'options' | 'args' | 'values' | 'contextDirectory' | 'usageErrors' | 'definition'> {
+  /** Undefined stands for `process.stdin`, which is opened only if it is used. */
+  readonly stdin: Input | undefined;
 }
 
-/** What the built-in mixins and middleware need beyond the public context. */
-export interface Internals {
+/** What a context is made of. */
+interface Makings {
   readonly run: Run;
   readonly scope: Scope;
-  readonly state: State;
+  readonly given: Given;
+  /** Other members, which middleware added or replaced. */
+  readonly added: Readonly<Record<string, unknown>>;
 }
 
 // A registered symbol, because a package of mixins may have its own copy of this one.
-const INTERNALS = Symbol.for('brood.internals');
+const MAKINGS = Symbol.for('brood.context');
 
-export function internalsOf(context: object): Internals {
-  return (context as { [INTERNALS]: Internals })[INTERNALS];
+const makingsOf = (context: object): Makings => (context as { [MAKINGS]: Makings })[MAKINGS];
+
+/** The run that a context belongs to. */
+export const runOf = (context: Context<object>): Run => makingsOf(context).run;
+
+/** The scope that work started from a context belongs to. */
+export const scopeOf = (context: Context<object>): Scope => makingsOf(context).scope;
+
+/** The stdin that a context was handed, unless that is the process's. */
+export function ownStdin(context: Context<object>): Input | undefined {
+  const { stdin } = makingsOf(context).given;
+  return stdin && stdin !== process.stdin ? stdin : undefined;
 }
 
-export function contextFor(internals: Internals): Context {
-  const { run, scope, state } = internals;
-  const { definition, stdout, stderr, env, verbosity } = state;
-  const { settings } = run.program;
+/** Whether every context has a member of this name. */
+export function isStandardMember(context: Context, key: string): boolean {
+  return Object.hasOwn(context, key) && Object.hasOwn(make({ ...makingsOf(context), added: {} }), key);
+}
+
+/** A run's context before its tool is found. This is the one place where surroundings are read from `process`. */
+export function firstContext(run: Run, options: RunOptions, from: Context<object> | undefined): Context {
+  const outer = from && makingsOf(from).given;
+  const env = outer?.env ?? process.env;
+  const given: Given = {
+    stdin: options.stdin ?? outer?.stdin,
+    stdout: options.stdout ?? outer?.stdout ?? process.stdout,
+    stderr: options.stderr ?? outer?.stderr ?? process.stderr,
+    env: options.env ? { ...env, ...options.env } : env,
+    cwd: process.getBuiltinModule('node:path').resolve(from?.cwd ?? '', options.cwd ?? ''),
+    verbosity: options.verbosity ?? outer?.verbosity ?? 0,
+    ...{ options: {}, args: [], values: {}, contextDirectory: undefined, usageErrors: [] },
+    definition: { kind: 'tool', name: [], source: NOWHERE, namespace: true },
+  };
+  return make({ run, scope: run.scope, given, added: {} });
+}
+
+/** A new context with some members changed. What follows from them does too: `print` uses a new `stdout`. */
+export function derive(context: Context, changes: Partial<Context> = {}, scope = scopeOf(context)): Context {
+  const { run, ...before } = makingsOf(context);
+  const given = { ...before.given };
+  const added = { ...before.added };
+  for (const [key, value] of Object.entries(changes)) {
+    // Only what differs counts, so that `{ ...context, stdout }` does not bring the old `print` along.
+    if (key === 'signal' || value === context[key as keyof Context]) continue;
+    Reflect.set(Object.hasOwn(given, key) ? given : added, key, value);
+  }
+  return make({ run, scope, given, added });
+}
+
+function make(makings: Makings): Context {
+  const { run, scope, given, added } = makings;
+  const { definition, stdout, stderr, env, verbosity } = given;
+  const { settings } = run;
   const toolName = definition.name;
+  let cli: Cli | undefined;
   const context: Context = {
-    options: state.options,
-    args: state.args,
-    values: state.values,
+    ...given,
     toolName,
-    definition,
     source: definition.source,
-    contextDirectory: state.contextDirectory,
     logger: filterLogger(
       () => settings.loggerFactory({ toolName, verbosity, stderr, env }),
       (level) => isLogged(level, settings.baseLevel, verbosity),
     ),
-    verbosity,
-    usageErrors: state.usageErrors,
     get signal() {
       return scope.watch();
     },
-    cli: run.program.cliWithin({ run, scope, frame: state }),
+    get cli() {
+      cli ??= settings.cliFor(context);
+      return cli;
+    },
     // Opening stdin takes time, and most tools never read it.
     get stdin() {
-      return state.stdin ?? process.stdin;
+      return given.stdin ?? process.stdin;
     },
-    stdout,
-    stderr,
-    env,
-    cwd: state.cwd,
     findData: (path, options) => findData(definition.source, path, options?.type),
-    print: (...parts) => print(parts, internals),
+    print: (...parts) => print(parts, stdout, makings),
     exit(code = 0) {
       throw new Exit(code);
     },
-    ...state.members,
+    ...added,
   };
-  return Object.assign(context, { [INTERNALS]: internals });
+  return Object.assign(context, { [MAKINGS]: makings });
 }
 
-function print(parts: readonly unknown[], { run, scope, state: { stdout } }: Internals): void {
+function print(parts: readonly unknown[], stdout: Output, { run, scope }: Makings): void {
   const texts = parts.map((part) =>
     typeof part === 'string' ? part : process.getBuiltinModule('node:util').inspect(part),
   );
   stdout.write(`${texts.join(' ')}\n`);
   // A loop that only prints never yields, so it would not hear the stream's error event.
-  const errored = errorOf(stdout, run);
+  const errored = errorOf(stdout) ?? run.outerOutputs.map(errorOf).find(Boolean);
   if (!errored) return;
   const reason = reasonForWriteError(errored);
   scope.stopAll(reason);
   throw reason;
 }
 
-/** A nested run's stream leads to that of its caller. */
-function errorOf(stream: Output, { caller }: Run): Error | null | undefined {
-  return (stream as { errored?: Error | null }).errored ?? (caller && errorOf(caller.frame.stdout, caller));
-}
-
-function findData({ dataDirectories }: ToolSource, path: string, type?: string): string | undefined {
-  const { statSync, existsSync } = process.getBuiltinModule('node:fs');
-  const { join } = process.getBuiltinModule('node:path');
-  return dataDirectories
-    .map((directory) => join(directory, path))
-    .find(
-      (found) => existsSync(found) && (!type || statSync(found).isDirectory() === (type === 'directory')),
-    );
-}
+const errorOf = (stream: Output): Error | null | undefined => (stream as { errored?: Error | null }).errored;

@@ -1,9 +1,10 @@
 import { DefinitionError } from '../definition/definition-error.ts';
-import { checkExitCode, Exit, interruptionFrom } from '../definition/interruption.ts';
+import { checkExitCode, Exit } from '../definition/interruption.ts';
 import type { Cli, Context, Middleware, ToolDefinition } from '../definition/model.ts';
 import { hasKind, show } from '../definition/shape.ts';
-import { contextFor, type Internals, type State } from './context.ts';
+import { derive, runOf, scopeOf } from './context.ts';
 
+/** Finishes a definition through each `config` of the stack. */
 export function configure(
   stack: readonly Middleware[],
   definition: ToolDefinition,
@@ -18,50 +19,30 @@ export function configure(
   throw new DefinitionError(`a middleware's "config" must return a definition, not ${show(result)}`);
 }
 
+/** Calls `centre` through each `run` of the stack, and gives the exit code. */
 export async function runThrough(
   stack: readonly Middleware[],
-  internals: Internals,
-  core: (internals: Internals) => Promise<number>,
+  context: Context,
+  centre: (context: Context) => Promise<number>,
 ): Promise<number> {
   const [first, ...rest] = stack;
-  internals.run.frame = internals.state;
+  runOf(context).context = context;
   try {
-    if (!first) return await core(internals);
-    if (!first.run) return await runThrough(rest, internals, core);
-    const context = contextFor(internals);
+    if (!first) return await centre(context);
+    if (!first.run) return await runThrough(rest, context, centre);
     let inner = 0;
     const returned = await first.run(context, async (changes = {}) => {
+      const scope = scopeOf(context);
       const { signal } = changes;
-      const { scope } = internals;
-      const stop = () => scope.stop(interruptionFrom(signal?.reason));
       const isOwn = signal !== undefined && signal !== scope.signal;
-      if (isOwn && signal.aborted) stop();
-      if (isOwn) signal.addEventListener('abort', stop);
-      try {
-        inner = await runThrough(
-          rest,
-          { ...internals, state: change(internals.state, context, changes) },
-          core,
-        );
-        return inner;
-      } finally {
-        signal?.removeEventListener('abort', stop);
-      }
+      inner = await scope.obeying(isOwn ? signal : undefined, () =>
+        runThrough(rest, derive(context, changes), centre),
+      );
+      return inner;
     });
     return typeof returned === 'number' ? checkExitCode(returned) : inner;
   } catch (error) {
     if (error instanceof Exit) return error.exitCode;
     throw error;
   }
-}
-
-/** Only what differs counts, so that after `{ ...context, stdout }` it is the new stream that `print` uses. */
-function change(state: State, context: Context, changes: Partial<Context>): State {
-  const data: Record<string, unknown> = {};
-  const members = { ...state.members };
-  for (const [key, value] of Object.entries(changes)) {
-    if (key === 'signal' || value === context[key as keyof Context]) continue;
-    (Object.hasOwn(state, key) ? data : members)[key] = value;
-  }
-  return { ...state, ...data, members };
 }

@@ -1,4 +1,4 @@
-import { Interruption, type StopSignal } from '../definition/interruption.ts';
+import { Interruption, interruptionFrom, type StopSignal } from '../definition/interruption.ts';
 
 /** How long work that knows it was stopped may take to unwind, once its commands have gone. */
 const UNWIND_TIME = 5000;
@@ -13,6 +13,7 @@ type Outcome<Value> = { readonly value: Value } | { readonly error: unknown };
  */
 export class Scope {
   readonly #parent: Scope | undefined;
+  readonly #root: Scope;
   readonly #children = new Set<Scope>();
   readonly #handled: readonly string[];
   #stop: { readonly reason: unknown } | undefined;
@@ -31,6 +32,7 @@ export class Scope {
 
   constructor(parent?: Scope, handled: readonly string[] = []) {
     this.#parent = parent;
+    this.#root = parent ? parent.#root : this;
     this.#handled = handled;
   }
 
@@ -71,23 +73,38 @@ export class Scope {
   }
 
   handles(signal: StopSignal): boolean {
-    return this.#handled.includes(signal) || [...this.#children].some((child) => child.handles(signal));
+    return this.#all().some((scope) => scope.#handled.includes(signal));
+  }
+
+  /** Does work during which `signal`, if there is one, stops this scope. */
+  async obeying<Value>(signal: AbortSignal | undefined, work: () => Promise<Value>): Promise<Value> {
+    const stop = () => this.stop(interruptionFrom(signal?.reason));
+    if (signal?.aborted) stop();
+    signal?.addEventListener('abort', stop);
+    try {
+      return await work();
+    } finally {
+      signal?.removeEventListener('abort', stop);
+    }
   }
 
   stop(reason: unknown): void {
     // A later signal replaces an earlier one. Otherwise the first cause wins.
     const isLater = reason instanceof Interruption && reason.count > 1;
-    if (!this.#stop || isLater) this.#stop = { reason };
-    if (this.#commands > 0 || this.#children.size > 0) this.#watching = true;
-    for (const child of this.#children) child.stop(reason);
-    this.#controller?.abort(reason);
-    this.#wake();
+    const all = this.#all();
+    for (const scope of all) {
+      if (!scope.#stop || isLater) scope.#stop = { reason };
+      if (!scope.#idle) scope.#watching = true;
+    }
+    for (const scope of all.reverse()) {
+      scope.#controller?.abort(reason);
+      scope.#wake();
+    }
   }
 
   /** Stops the whole process's work, as a signal would. */
   stopAll(reason: unknown): void {
-    if (this.#parent) this.#parent.stopAll(reason);
-    else this.stop(reason);
+    this.#root.stop(reason);
   }
 
   /** Ends the scope without waiting for anything. */
@@ -159,6 +176,13 @@ export class Scope {
     if (this.#idle) return;
     if (!this.#stop) this.stop(new Interruption('SIGTERM'));
     while (!this.#idle && !this.#forced) await this.#change();
+  }
+
+  /** This scope and all within it, outer ones first. A chain of needs nests them deeper than the stack goes. */
+  #all(): Scope[] {
+    const all: Scope[] = [this];
+    for (const scope of all) for (const child of scope.#children) all.push(child);
+    return all;
   }
 
   get #idle(): boolean {

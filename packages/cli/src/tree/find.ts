@@ -1,13 +1,21 @@
 import { isToolName, refuse } from '../definition/check.ts';
 import { placeOf } from '../definition/contextual-error.ts';
 import { messageOf } from '../definition/definition-error.ts';
-import type { Tool } from '../definition/model.ts';
+import type { Tool, ToolDefinition } from '../definition/model.ts';
 import { showLocation } from '../definition/origin.ts';
 import type { ToolCall } from '../definition/settings.ts';
 import { hasKind } from '../definition/shape.ts';
 import { wordsOf } from '../definition/tool.ts';
-import type { Invocation } from '../running/program.ts';
 import type { ToolNode } from './node.ts';
+
+/** Where tools are looked up. */
+export interface Catalog {
+  readonly extraDelimiters: string;
+  root(): Promise<ToolNode>;
+  /** A tool's definition after the middleware, as a run, help and completion all see it. */
+  finish(node: ToolNode): ToolDefinition;
+  warn(message: string): void;
+}
 
 /** A tool, and the words after its name. */
 export interface Found {
@@ -20,23 +28,22 @@ const ABOUT_NAMESPACE = ['-h', '-?', '--help', '--usage', '--tools', '--version'
 
 /** Finds the tool to run, through any delegation. `onReach` hears of each tool before it can fail. */
 export async function findTool(
-  invocation: Invocation,
+  catalog: Catalog,
   words: readonly string[],
   onReach: (found: Found) => void = () => {},
 ): Promise<Found> {
-  const named = await lookUp(invocation, words);
+  const named = await lookUp(catalog, words);
   onReach(named);
   named.node.assertLoaded();
-  for (const error of named.node.failures)
-    invocation.host.warn(`Some tools are missing: ${describeFailure(error)}`);
-  const found = await follow(invocation, named, []);
+  for (const error of named.node.failures) catalog.warn(`Some tools are missing: ${describeFailure(error)}`);
+  const found = await follow(catalog, named, []);
   onReach(found);
   return found;
 }
 
 /** Finds what the last tool in `chain` refers to. Tools from `load` and its kin look among their own first. */
 export async function findTarget(
-  invocation: Invocation,
+  catalog: Catalog,
   call: ToolCall,
   chain: readonly Found[],
   setting: 'needs' | 'delegateTo',
@@ -44,7 +51,7 @@ export async function findTarget(
   const words = wordsOf(call);
   const { source, origin } = chain.at(-1)?.node.definition() ?? {};
   for (const prefix of source?.mount.length ? [source.mount, []] : [[]]) {
-    const found = await lookUp(invocation, [...prefix, ...words]);
+    const found = await lookUp(catalog, [...prefix, ...words]);
     const { node, args } = found;
     node.assertLoaded();
     const isMiss = node.name.length === prefix.length || (!node.runnable && isToolName(args[0] ?? '-'));
@@ -52,12 +59,12 @@ export async function findTarget(
     if (setting === 'delegateTo') return found;
     if (!node.runnable)
       refuse(`"needs" names a tool with nothing to run: ${showChain([...chain, found])}`, origin);
-    return follow(invocation, found, []);
+    return follow(catalog, found, []);
   }
   return refuse(`"${setting}" names no tool: ${showChain(chain)} -> ${words.join(' ')}`, origin);
 }
 
-async function follow(invocation: Invocation, found: Found, before: readonly Found[]): Promise<Found> {
+async function follow(catalog: Catalog, found: Found, before: readonly Found[]): Promise<Found> {
   const { node, args } = found;
   const { delegateTo, origin } = node.tool ?? {};
   if (delegateTo === undefined) return found;
@@ -66,16 +73,16 @@ async function follow(invocation: Invocation, found: Found, before: readonly Fou
   if (before.some((earlier) => earlier.node === node)) {
     refuse(`these tools delegate to each other: ${showChain(chain)}`, origin);
   }
-  const target = await findTarget(invocation, delegateTo, chain, 'delegateTo');
+  const target = await findTarget(catalog, delegateTo, chain, 'delegateTo');
   const onward = target.args.length > 0 ? { ...target, args: [...target.args, ...args] } : undefined;
-  return follow(invocation, onward ?? (await descend(target.node, args)), chain);
+  return follow(catalog, onward ?? (await descend(target.node, args)), chain);
 }
 
 /** Splits words into the longest name of a tool, and the rest. */
-export async function lookUp(invocation: Invocation, words: readonly string[]): Promise<Found> {
-  const root = await invocation.root();
+export async function lookUp(catalog: Catalog, words: readonly string[]): Promise<Found> {
+  const root = await catalog.root();
   const [first = ''] = words;
-  const { extraDelimiters } = invocation;
+  const { extraDelimiters } = catalog;
   if (extraDelimiters && !root.has(first)) {
     const parts = first.split(new RegExp(`[${extraDelimiters}]`));
     const split = parts.length > 1 && (await descend(root, parts));
@@ -109,7 +116,11 @@ async function aliased(node: ToolNode, word: string): Promise<ToolNode | undefin
 }
 
 export function showChain(chain: readonly Found[]): string {
-  return chain.map(({ node }) => node.name.join(' ') || '(root)').join(' -> ');
+  return chain.map(({ node }) => showName(node)).join(' -> ');
+}
+
+export function showName({ name }: { readonly name: readonly string[] }): string {
+  return name.join(' ') || '(root)';
 }
 
 export function describeFailure(error: unknown): string {

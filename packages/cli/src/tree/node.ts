@@ -7,7 +7,8 @@ import { isRunnable } from '../definition/tool.ts';
 import { type Branch, openBranch, rootLegacy } from './branch.ts';
 import type { Host, Piece, SourceFinder } from './source.ts';
 
-const NOWHERE: ToolSource = {
+/** The source of a name that nothing defines. */
+export const NOWHERE: ToolSource = {
   kind: 'code',
   name: undefined,
   file: undefined,
