@@ -45,12 +45,13 @@ test.each([
 });
 
 describe('a signal', () => {
+  const NO_TERMINAL = { detached: true };
   const STEPS = `async run({ exec, print }) {
     await exec.run("trap 'sleep 0.1; echo cleaned; exit' TERM; echo ready; while :; do sleep 0.05; done 2>&-", { throwOnError: false });
     print('step 2');
   }`;
   const signalled = async (settings: string, ...steps: [RegExp, string][]) => {
-    const { child, output, ended } = startProgram(program(settings));
+    const { child, output, ended } = startProgram(program(settings), NO_TERMINAL);
     for (const [ready, signal] of steps) await until(() => ready.test(output.stdout) && child.kill(signal));
     return ended;
   };
@@ -80,7 +81,7 @@ describe('a signal', () => {
       signal.addEventListener('abort', () => print('aborted'));
       return exec.run("trap '' TERM; echo ready; read x", { killGrace: 1e6 });
     }`;
-    const { child, output } = startProgram(program(settings));
+    const { child, output } = startProgram(program(settings), NO_TERMINAL);
     for (const ready of ['ready', 'aborted'])
       await until(() => output.stdout.includes(ready) && child.kill('SIGINT'));
     await until(() => child.exitCode !== null);
@@ -90,9 +91,12 @@ describe('a signal', () => {
 
   test('from Ctrl-C reaches the child once, and step 2 never starts', async () => {
     const file = writeProgram(program(STEPS.replace("exit' TERM", "exit' INT; trap 'echo again' TERM")));
-    const terminal = inTerminal(`'${process.execPath}' '${file}'; echo "status $?"`);
+    const terminal = inTerminal(`'${process.execPath}' '${file}'`);
     await terminal.shows(/ready/);
     terminal.type(CTRL_C);
-    expect((await terminal.ended).screen).toBe('ready\n^Ccleaned\nstatus 130\n');
+    expect(await terminal.ended).toEqual({
+      exitCode: 130,
+      screen: expect.stringMatching(/^ready\n\^Ccleaned\n+$/),
+    });
   });
 });

@@ -6,6 +6,7 @@ import {
 } from '../definition/interruption.ts';
 import { fail } from '../running/fail.ts';
 import type { Run } from '../running/run.ts';
+import { dieByCtrlC, hasTerminal } from '../stopping/terminal.ts';
 
 /** How long a process whose run has failed may be held by what the tool left open. */
 const LINGER_TIME = 1000;
@@ -14,15 +15,26 @@ const LINGER_TIME = 1000;
 export async function runAsProcess(run: Run, start: () => Promise<number>): Promise<void> {
   const { scope } = run;
   const outputs = [process.stdout, process.stderr];
+  const main: Run['main'] = {};
+  run.main = main;
   let signals = 0;
+  let wasInterrupted = false;
   let ended = false;
   const late: unknown[] = [];
 
-  const onSignal = (name: StopSignal) => {
+  const interrupt = (name: StopSignal, beforeStop?: () => void) => {
     const interruption = new Interruption(name, ++signals);
-    if (scope.stopped && signals > 1 && !scope.handles(name)) scope.force(interruption);
-    else scope.stop(interruption);
+    wasInterrupted ||= name === 'SIGINT';
+    const wasWaiting = main.keyboard?.stopAwaited();
+    beforeStop?.();
+    if (!scope.stopped || signals === 1 || scope.handles(name)) scope.stop(interruption);
+    else if (wasWaiting) scope.hurry(interruption);
+    else scope.force(interruption);
   };
+  const onSignal = (name: StopSignal) =>
+    name === 'SIGINT' && main.keyboard
+      ? main.keyboard.hear((beforeStop) => interrupt(name, beforeStop))
+      : interrupt(name);
   const onUncaught = (error: unknown) => (scope.isOver ? late.push(error) : scope.stop(error));
   const onStuck = () => scope.stop(new Error('The tool is waiting for something that can never happen'));
   const listeners = [
@@ -49,11 +61,13 @@ export async function runAsProcess(run: Run, start: () => Promise<number>): Prom
     await new Promise((resolve) => setImmediate(resolve));
     if (late.length > 0) code ||= await fail(run, late[0]);
   } finally {
+    await main.keyboard?.close();
     ended = true;
     for (const [event, listener] of listeners) process.off(event, listener);
   }
 
   if (code !== 0) process.exitCode = code;
+  if (code === 130 && wasInterrupted && hasTerminal()) dieByCtrlC();
   if (code === 0 && !scope.abandoned) return;
   const leave = () => Promise.all(outputs.map(flush)).then(() => process.exit());
   setTimeout(leave, scope.abandoned ? 0 : LINGER_TIME).unref();

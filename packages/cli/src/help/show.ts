@@ -5,7 +5,7 @@ import type { UsageProblem } from '../definition/usage-error.ts';
 import { describeProblems } from '../output/errors.ts';
 import { isTerminal, painter } from '../output/paint.ts';
 import { quoted } from '../output/printable.ts';
-import { runOf, scopeOf } from '../running/context.ts';
+import { runOf } from '../running/context.ts';
 import { descend } from '../tree/find.ts';
 import { describe, listBelow } from './describe.ts';
 import { type Canvas, commandOf, helpPage, toolsPage, usageLines } from './pages.ts';
@@ -92,8 +92,12 @@ async function showInPager(context: Context, text: string): Promise<boolean> {
   const fits = text.split('\n').length <= (stdout.rows || Infinity);
   if (stdout !== process.stdout || !isTerminal(stdout, env) || fits || pager === '') return false;
   const { run } = await import('@brood/runner');
-  // Without the run's signal, because in a pager Ctrl-C only ends a search.
-  const paging = run(pager, { input: text, env: { ...env, LESS: env.LESS ?? 'FRX' }, throwOnError: false });
-  const { effectiveCode } = await scopeOf(context).track(paging);
+  const { prepareTethers, tether } = await import('../running/tether.ts');
+  await prepareTethers(runOf(context));
+  // In a pager, Ctrl-C only ends a search.
+  const { start, end } = tether(context, () => pager, { interactive: true });
+  start();
+  const options = { input: text, env: { ...env, LESS: env.LESS ?? 'FRX' }, throwOnError: false };
+  const { effectiveCode } = await run(pager, options).finally(end);
   return effectiveCode !== 126 && effectiveCode !== 127;
 }

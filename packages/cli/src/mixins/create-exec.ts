@@ -6,8 +6,9 @@ import { isOpenToAll } from '../loading/trust.ts';
 import { statOf } from '../modules/resolve.ts';
 import { isLogged } from '../output/logger.ts';
 import { runOf } from '../running/context.ts';
-import type { Exec } from './exec.ts';
-import { tie } from './tied-runner.ts';
+import { prepareTethers } from '../running/tether.ts';
+import type { Exec, Interactive, ToolRunner } from './exec-types.ts';
+import { forRunner, tie } from './tied-runner.ts';
 import { ToolError } from './tool-error.ts';
 import { toolRunning } from './tool-running.ts';
 
@@ -15,20 +16,21 @@ const { delimiter, join } = process.getBuiltinModule('node:path');
 
 export async function createExec(
   context: Context<object>,
-  defaults: Defaults,
+  defaults: Defaults & Interactive,
   exitOnError: boolean,
 ): Promise<Exec<boolean>> {
   // Not a static import, which the executable's bundle would turn into a require() that can race a tool's import.
   const library = await import('@brood/runner');
   const run = runOf(context);
+  await prepareTethers(run);
   const { baseLevel } = run.settings;
   const isLevelEnabled = (level: string) => isLogged(level as LogLevel, baseLevel, context.verbosity);
   const env = changesTo(process.env, context.env);
   const plain = library.createRunner({ env, logger: { ...context.logger, isLevelEnabled } });
-  const runner = plain.with({ env: searchPath(context) }).with(defaults);
+  const runner = plain.with({ env: searchPath(context) }).with(forRunner(defaults));
   if (exitOnError) run.exitCodes.push((error) => exitCodeOf(error, library));
   const tools = toolRunning(context, tie(plain, {}, context), defaults.throwOnError ?? true);
-  return { ...tie(runner, defaults, context), ...tools };
+  return { ...(tie(runner, defaults, context) as ToolRunner<boolean>), ...tools };
 }
 
 /** As changes, so that the runner still adds its own marker to the environment. */

@@ -6,7 +6,9 @@ import type { AcceptSpec, Context } from '../definition/model.ts';
 import { checkOptions, SWITCH, TEXT } from '../definition/shape.ts';
 import { isTerminal } from '../output/paint.ts';
 import { quoted } from '../output/printable.ts';
-import { scopeOf } from '../running/context.ts';
+import { ownStdin, runOf, scopeOf } from '../running/context.ts';
+import { hearSignals } from '../running/run.ts';
+import { isInForegroundOfStdin } from '../stopping/processes.ts';
 import { readLine } from './read-line.ts';
 import type { AskOptions } from './terminal.ts';
 
@@ -106,8 +108,7 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
     return await scope.track(prompt({ input: context.stdin, output: context.stderr, signal: scope.signal }));
   } catch (error) {
     const wasClosed = error instanceof Error && error.name === 'ExitPromptError';
-    // The terminal is raw during a prompt, so Ctrl-C comes as a key and not as a signal.
-    if (wasClosed && error.message.includes('SIGINT')) scope.stopAll(new Interruption('SIGINT'));
+    if (wasClosed && error.message.includes('SIGINT')) await passOnCtrlC(context);
     scope.throwIfStopped();
     throw wasClosed ? endOfInput(question) : error;
   } finally {
@@ -116,4 +117,13 @@ async function onTerminal<Value>(context: Where, question: string, prompt: Promp
     // Readline takes the input to be paused still, and an input that flows keeps the process alive.
     if (resuming) context.stdin.pause();
   }
+}
+
+/** The terminal is raw during a prompt, so Ctrl-C comes as a key. Our commands and our shell must hear of it too. */
+async function passOnCtrlC(context: Where): Promise<void> {
+  const run = runOf(context);
+  if (!run.main || ownStdin(context) || !isInForegroundOfStdin())
+    return scopeOf(context).stopAll(new Interruption('SIGINT'));
+  process.kill(0, 'SIGINT');
+  await hearSignals(run);
 }

@@ -1,130 +1,176 @@
 import type { BackgroundChild, CommandError, StartOptions } from '@brood/runner';
 import type { Context } from '../definition/model.ts';
-import { isRecord } from '../definition/shape.ts';
-import { printable } from '../output/printable.ts';
-import { ownStdin, runOf, scopeOf } from '../running/context.ts';
-import { hearSignals } from '../running/run.ts';
+import { checkOptions, isRecord, SWITCH } from '../definition/shape.ts';
+import { inBrief } from '../output/printable.ts';
+import { scopeOf } from '../running/context.ts';
+import { type Tether, tether } from '../running/tether.ts';
+import type { Scope } from '../stopping/scope.ts';
+import { surroundings } from './command-options.ts';
+import type { Interactive } from './exec-types.ts';
+
+type Options = StartOptions & Interactive;
 
 /** The functions whose commands use our own streams unless they are told otherwise. */
 const INHERITING = ['run', 'runNode', 'isolate', 'isolateResult'];
 
+/** One use of a function of the runner's. */
+interface Call<Returned> {
+  readonly scope: Scope;
+  /** The call's options, over its defaults. */
+  readonly chosen: Options;
+  /** Calls the function. Its command must start between the tether's `start` and `end`. */
+  launch(tether: Tether | undefined, more?: StartOptions): Returned;
+  newTether(): Tether;
+}
+
 /**
- * A runner, or a bound command, whose commands belong to a tool's scope and use the tool's streams. These cannot
- * be defaults of the runner: a call's own `signal` would replace the scope's, and captured output would be shown.
+ * A runner, or a command that is bound to `lead`, whose commands belong to a tool's scope and use the tool's streams.
+ * These cannot be defaults of the runner: a call's own `signal` would replace the scope's, and captured output would
+ * be shown.
  */
 export function tie<Tied extends object>(
   runner: Tied,
-  defaults: StartOptions,
+  defaults: Options,
   context: Context<object>,
+  lead: readonly unknown[] = [],
 ): Tied {
   const entries = Object.entries(runner).map(([name, verb]) => {
-    if (name === 'with' || name === 'bindCommand') {
-      const derive = (...args: StartOptions[]) =>
-        tie(verb(...args), over(defaults, args[name === 'with' ? 0 : 1]), context);
-      return [name, derive];
+    if (name === 'with')
+      return [name, (more: Options) => tie(verb(forRunner(more)), over(defaults, more), context)];
+    if (name === 'bindCommand') {
+      const bind = (command: readonly unknown[], more?: Options) =>
+        tie(verb(command, forRunner(more)), over(defaults, more), context, command);
+      return [name, bind];
     }
     const supervise = name === 'start' ? inBackground : name === 'lines' ? whileIterated : toTheEnd;
-    const call = (subject: unknown, options: StartOptions = {}): unknown => {
+    const call = (subject: unknown, options: Options = {}): unknown => {
       // The runner has the words for this mistake.
       if (!isRecord(options as unknown)) return verb(subject, options);
+      const scope = scopeOf(context);
       const chosen = over(defaults, options);
-      const tied = { ...options, ...surroundings(chosen, INHERITING.includes(name), context) };
-      if (scopeOf(context).stopped) warnOfRefusal(subject, context);
-      return supervise((more) => verb(subject, { ...tied, ...more }), context, chosen);
+      const label = () => labelOf(name, lead, subject);
+      // A command in a `finally` block would otherwise be dropped without a trace.
+      if (scope.stopped)
+        context.logger.warn('Not running "%s": the tool was stopped. Cleanup belongs in onSignal.', label());
+      const launch = (tied: Tether | undefined, more?: StartOptions) => {
+        const own = { ...forRunner(options), ...surroundings(chosen, INHERITING.includes(name), context) };
+        return verb(subject, { ...own, ...(tied && stopping(tied, chosen, own)), ...more });
+      };
+      return supervise({ scope, chosen, launch, newTether: () => tether(context, label, chosen) });
     };
     return [name, call];
   });
   return Object.fromEntries(entries) as Tied;
 }
 
-/** A command in a `finally` block would otherwise be dropped without a trace. */
-function warnOfRefusal(subject: unknown, context: Context<object>): void {
-  const command = printable(Array.isArray(subject) ? subject.join(' ') : String(subject)).slice(0, 200);
-  context.logger.warn('Not running "%s": the tool was stopped. Cleanup belongs in onSignal.', command);
+/** Options without the one that the runner does not know. */
+export function forRunner<Given extends Interactive | undefined>(options: Given): Given {
+  if (!isRecord(options) || !('interactive' in options)) return options;
+  const { interactive, ...rest } = options;
+  checkOptions('exec', { interactive }, { interactive: SWITCH });
+  return rest as Given;
 }
 
-function over(lower: StartOptions, upper: StartOptions = {}): StartOptions {
+function labelOf(verb: string, lead: readonly unknown[], subject: unknown): string {
+  if (verb.startsWith('isolate')) return 'an isolated function';
+  return inBrief([...(verb === 'runNode' ? ['node'] : lead), subject].flat().map(String).join(' '));
+}
+
+function over(lower: Options, upper: Options = {}): Options {
   return {
     ...lower,
     ...Object.fromEntries(Object.entries(upper).filter(([, value]) => value !== undefined)),
   };
 }
 
-function surroundings(chosen: StartOptions, inherits: boolean, context: Context<object>): StartOptions {
-  const scope = scopeOf(context);
-  const { cwd = '.', signal, cleanup } = chosen;
-  const options: Record<string, unknown> = {};
-  if (typeof cwd === 'string' && context.cwd !== process.cwd()) {
-    options.cwd = process.getBuiltinModule('node:path').resolve(context.cwd, cwd);
-  }
-  if (cleanup !== false) options.signal = signal ? AbortSignal.any([scope.signal, signal]) : scope.signal;
-
-  for (const name of ['stdout', 'stderr'] as const) {
-    const target =
-      chosen[name] ?? (inherits && !(name === 'stderr' && chosen.mergeOutput) ? name : undefined);
-    const own = target === 'inherit' ? name : target;
-    if ((own === 'stdout' || own === 'stderr') && context[own] !== process[own]) options[name] = context[own];
-  }
-  const stdin = chosen.stdin ?? (inherits ? 'inherit' : undefined);
-  const isFed = chosen.input !== undefined || chosen.dialog !== undefined;
-  const own = stdin === 'inherit' && !isFed && ownStdin(context);
-  if (own) {
-    Object.assign(options, own.readable ? { stdin: undefined, input: own } : { stdin: 'ignore' });
-  }
-  return options;
+/** The options by which a tether stops a command. */
+function stopping({ signal, env }: Tether, chosen: Options, { env: own = {} }: StartOptions): StartOptions {
+  if (chosen.cleanup === false) return {};
+  return {
+    signal: chosen.signal ? AbortSignal.any([signal, chosen.signal]) : signal,
+    ...(env && chosen.inheritEnv !== false && isRecord(own) && { env: { ...own, ...env } }),
+  };
 }
 
-type Launch<Returned> = (more?: StartOptions) => Returned;
-
-async function toTheEnd(launch: Launch<Promise<unknown>>, context: Context<object>): Promise<unknown> {
-  const scope = scopeOf(context);
+async function toTheEnd({ scope, launch, newTether }: Call<Promise<unknown>>): Promise<unknown> {
   scope.throwIfStopped();
+  const tied = newTether();
   let result: unknown;
   try {
-    // A Ctrl-C can end the child before this process has heard of it.
-    result = await scope.track(launch().finally(() => hearSignals(runOf(context))));
+    tied.start();
+    result = await launch(tied);
   } catch (error) {
     const { command, aborted } = (error as Partial<CommandError> | undefined)?.result ?? {};
     if (!aborted || !scope.isOver) throw error;
     throw new Error(`The tool ended, and so stopped a command that it had not awaited\n$ ${command}`);
+  } finally {
+    await tied.end();
   }
   scope.throwIfStopped();
   return result;
 }
 
-function inBackground(launch: Launch<BackgroundChild>, context: Context<object>, { cleanup }: StartOptions) {
-  const scope = scopeOf(context);
+function inBackground({ scope, chosen, launch, newTether }: Call<BackgroundChild>): BackgroundChild {
   scope.throwIfStopped();
-  const child = launch();
-  if (cleanup !== false) void scope.track(child.wait());
-  return child;
+  if (chosen.cleanup === false) {
+    if (chosen.interactive) throw new TypeError('A command that outlives its tool cannot be "interactive"');
+    return launch(undefined);
+  }
+  const tied = newTether();
+  let child: BackgroundChild;
+  try {
+    tied.start();
+    child = launch(tied);
+  } catch (error) {
+    void tied.end();
+    throw error;
+  }
+  const wait = child.wait.bind(child);
+  const ended = wait().then(tied.end, tied.end);
+  // A command that took Ctrl-C well has succeeded, but the tool must not take that for leave to go on.
+  const waitUnlessStopped = async (...args: Parameters<typeof wait>) => {
+    const hadEnded = child.result !== undefined;
+    const result = await wait(...args);
+    if (!result?.ok || hadEnded) return result;
+    await ended;
+    if (chosen.throwOnError !== false) scope.throwIfStopped();
+    return result;
+  };
+  return Object.defineProperty(child, 'wait', {
+    value: waitUnlessStopped,
+    writable: true,
+    configurable: true,
+  });
 }
 
-function whileIterated(
-  launch: Launch<AsyncIterableIterator<string>>,
-  context: Context<object>,
-  chosen: StartOptions,
-) {
-  let ended = () => {};
-  const ending = new Promise<void>((resolve) => {
-    ended = resolve;
-  });
-  const lines = launch({
-    onResult(result) {
-      ended();
-      return chosen.onResult?.(result);
+function whileIterated({ scope, chosen, launch, newTether }: Call<AsyncIterableIterator<string>>) {
+  const tied = newTether();
+  let ending: Promise<void> | undefined;
+  const end = () => (ending ??= tied.end());
+  const lines = launch(tied, {
+    async onResult(result) {
+      await end();
+      await chosen.onResult?.(result);
+      // As for `wait()`. The runner throws this from the loop, after the last line.
+      if (result.ok && !isLeft) scope.throwIfStopped();
     },
   });
-  // The command starts with the first line that is asked for.
-  const next = lines.next.bind(lines);
-  let hasStarted = false;
+  const [next, leave] = [lines.next.bind(lines), lines.return?.bind(lines)];
+  let [hasStarted, isLeft] = [false, false];
   lines.next = () => {
-    const line = next();
-    if (hasStarted) return line;
+    if (hasStarted || isLeft) return next();
+    // The command starts with the first line that is asked for.
     hasStarted = true;
-    void scopeOf(context).track(ending);
-    line.then(({ done }) => done && ended(), ended);
+    tied.start();
+    const line = next();
+    line.catch(end);
     return line;
   };
+  if (leave) {
+    lines.return = () => {
+      isLeft = true;
+      return leave();
+    };
+  }
   return lines;
 }

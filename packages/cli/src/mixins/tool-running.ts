@@ -5,7 +5,7 @@ import { checkOptions, either, SWITCH, TEXT, WORDS } from '../definition/shape.t
 import { wordsOf } from '../definition/tool.ts';
 import { runOf, scopeOf } from '../running/context.ts';
 import { RUN } from '../running/run-options.ts';
-import type { Exec, ToolRunOptions } from './exec.ts';
+import type { Exec, ToolRunOptions } from './exec-types.ts';
 import { ToolError } from './tool-error.ts';
 
 const { verbosity: _, stdout: STDOUT, ...SHARED } = RUN;

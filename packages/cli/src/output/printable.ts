@@ -6,3 +6,8 @@ export function printable(text: string): string {
 export function quoted(text: string): string {
   return printable(JSON.stringify(text));
 }
+/** The start of a text, as one line that a message can hold. */
+export function inBrief(text: string): string {
+  const [longest, line] = [200, text.trim().replace(/\s*\n\s*/g, ' ')];
+  return printable(line.length > longest ? `${line.slice(0, longest)}...` : line);
+}

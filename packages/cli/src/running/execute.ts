@@ -28,7 +28,7 @@ export function newRun(settings: Settings, options: RunOptions, from?: Context<o
     caller,
     scope: new Scope(from && scopeOf(from)),
     outerOutputs: !from || outer.includes(from.stdout) ? outer : [from.stdout, ...outer],
-    hasProcess: settings.executable !== undefined || caller?.hasProcess === true,
+    main: caller?.main,
     exitCodes: [] as Run['exitCodes'],
     phase: 'loading',
     extraDelimiters: settings.extraDelimiters,

@@ -1,6 +1,7 @@
 import type { Phase } from '../definition/contextual-error.ts';
 import type { Context } from '../definition/model.ts';
 import type { Output } from '../definition/surroundings.ts';
+import type { Keyboard } from '../stopping/keyboard.ts';
 import type { Scope } from '../stopping/scope.ts';
 import type { Plan, Task } from '../tasks/plan.ts';
 import type { Scheduler } from '../tasks/scheduler.ts';
@@ -17,8 +18,8 @@ export interface Run extends Catalog {
   readonly scope: Scope;
   /** The stdouts of its callers, each once. Its own may lead to any of them. */
   readonly outerOutputs: readonly Output[];
-  /** Whether it is the run of `main()`, or was started from that. */
-  readonly hasProcess: boolean;
+  /** What the runs share that have the process's signals: that of `main()`, and all that it starts. */
+  main: { keyboard?: Keyboard } | undefined;
   /** Exit codes that mixins choose for their own errors. */
   readonly exitCodes: ((error: unknown) => number | undefined)[];
   /** As the innermost middleware so far has it. */
@@ -39,7 +40,11 @@ export function callersOf({ caller }: Run): Found[] {
 }
 
 /** Lets a signal that the process has already been sent take effect, so that no later step starts. */
-export function hearSignals({ hasProcess }: Run): Promise<void> | undefined {
-  // Node hears signals when it polls, and it polls between any two turns of its loop.
-  return hasProcess ? new Promise((resolve) => setImmediate(() => setImmediate(resolve))) : undefined;
+export function hearSignals({ main }: Run): Promise<void> | undefined {
+  return main && poll().then(() => main.keyboard?.settled);
+}
+
+/** Node hears signals when it polls, and it polls between any two turns of its loop. */
+export function poll(): Promise<void> {
+  return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }

@@ -21,6 +21,7 @@ export class Scope {
   #commands = 0;
   /** Whether the work could notice a stop. If not, there is no point in waiting for it. */
   #watching = false;
+  #hurried = false;
   #forced = false;
   #wake = () => {};
   /** Whether work in or below this scope was abandoned, and may still hold the process. */
@@ -63,13 +64,18 @@ export class Scope {
 
   /** Keeps the scope from ending before `command`, which must obey `signal`. */
   track<Value>(command: Promise<Value>): Promise<Value> {
+    const release = this.hold();
+    command.then(release, release);
+    return command;
+  }
+
+  /** Like `track`, until the function that it gives is called. */
+  hold(): () => void {
     this.#commands++;
-    const ended = () => {
+    return () => {
       this.#commands--;
       this.#wake();
     };
-    command.then(ended, ended);
-    return command;
   }
 
   handles(signal: StopSignal): boolean {
@@ -105,6 +111,12 @@ export class Scope {
   /** Stops the whole process's work, as a signal would. */
   stopAll(reason: unknown): void {
     this.#root.stop(reason);
+  }
+
+  /** Stops the whole process's work, and waits for its commands but for nothing else. */
+  hurry(reason: unknown): void {
+    this.#root.#hurried = true;
+    this.stopAll(reason);
   }
 
   /** Ends the scope without waiting for anything. */
@@ -162,7 +174,7 @@ export class Scope {
           waited = this.#stop !== undefined && this.#idle;
           this.#wake();
         };
-        timer = setTimeout(giveUp, this.#watching ? UNWIND_TIME : 0);
+        timer = setTimeout(giveUp, this.#watching && !this.#root.#hurried ? UNWIND_TIME : 0);
       }
       await this.#change();
     }

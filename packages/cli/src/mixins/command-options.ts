@@ -1,0 +1,30 @@
+import type { StartOptions } from '@brood/runner';
+import type { Context } from '../definition/model.ts';
+import { ownStdin } from '../running/context.ts';
+
+/** The options that give a command a tool's directory and streams. `inherits` says whether it uses them unasked. */
+export function surroundings(
+  chosen: StartOptions,
+  inherits: boolean,
+  context: Context<object>,
+): StartOptions {
+  const { cwd = '.' } = chosen;
+  const options: Record<string, unknown> = {};
+  if (typeof cwd === 'string' && context.cwd !== process.cwd()) {
+    options.cwd = process.getBuiltinModule('node:path').resolve(context.cwd, cwd);
+  }
+
+  for (const name of ['stdout', 'stderr'] as const) {
+    const target =
+      chosen[name] ?? (inherits && !(name === 'stderr' && chosen.mergeOutput) ? name : undefined);
+    const own = target === 'inherit' ? name : target;
+    if ((own === 'stdout' || own === 'stderr') && context[own] !== process[own]) options[name] = context[own];
+  }
+  const stdin = chosen.stdin ?? (inherits ? 'inherit' : undefined);
+  const isFed = chosen.input !== undefined || chosen.dialog !== undefined;
+  const own = stdin === 'inherit' && !isFed && ownStdin(context);
+  if (own) {
+    Object.assign(options, own.readable ? { stdin: undefined, input: own } : { stdin: 'ignore' });
+  }
+  return options;
+}
