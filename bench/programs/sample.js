@@ -15,6 +15,19 @@ async function echo(count, atOnce = 1) {
   await Promise.all(Array.from({ length: atOnce }, worker));
 }
 
+/** Tools in rows of `width`, each of which needs the whole of the next row. */
+async function needs(width) {
+  const { Cli, tool } = await import('@brood/cli');
+  const row = (first) => Array.from({ length: first < size ? width : 0 }, (_, at) => `t${first + at}`);
+  let runs = 0;
+  const tools = Array.from({ length: size }, (_, index) => [
+    `t${index}`,
+    tool({ needs: row(index - (index % width) + width), run: () => runs++ }),
+  ]);
+  const cli = new Cli().addTools(tool({ needs: row(0), tools: Object.fromEntries(tools) }));
+  return async () => deepEqual([await cli.run([]), runs], [0, size]);
+}
+
 /** Each prepares, and returns the work to time. */
 const WORKS = {
   echo: () => () => echo(size),
@@ -51,6 +64,8 @@ const WORKS = {
     });
     return async () => equal(await new Cli().addTools(root).run(words), 0);
   },
+  chain: () => needs(1),
+  lattice: () => needs(4),
 };
 
 const megabytes = (field) =>

@@ -10,6 +10,8 @@ const WORKS = [
   ['lines', 'lines', 5e6],
   ['bytes through a pipeline', 'pipeline', 2 ** 30],
   ['arguments parsed', 'parse', 100_000],
+  ['needs in a chain', 'chain', 1000],
+  ['needs in a lattice', 'lattice', 1000],
 ] as const;
 
 /** Linear growth is 10, and quadratic 100. Caches and the garbage collector account for the margin. */

@@ -10,7 +10,16 @@ import { ownStdin, runOf, scopeOf } from '../running/context.ts';
 import { hearSignals } from '../running/run.ts';
 import { isInForegroundOfStdin } from '../stopping/processes.ts';
 import { readLine } from './read-line.ts';
-import type { AskOptions } from './terminal.ts';
+
+/** How to ask a question. */
+export interface AskOptions<Accept> {
+  /** What an empty answer means. */
+  readonly default?: string;
+  /** Checks and converts the answer, as for a flag. A person at a terminal is asked again. */
+  readonly accept?: Accept;
+  /** Does not show what is typed. */
+  readonly secret?: boolean;
+}
 
 type Where = Context<object>;
 

@@ -2,16 +2,7 @@ import type { Accepted } from '../definition/acceptor.ts';
 import { mixin } from '../definition/mixin.ts';
 import type { AcceptSpec, Mixin, Nothing } from '../definition/model.ts';
 import { isTerminal, painter, type Style } from '../output/paint.ts';
-
-/** How to ask a question. */
-export interface AskOptions<Accept> {
-  /** What an empty answer means. */
-  readonly default?: string;
-  /** Checks and converts the answer, as for a flag. A person at a terminal is asked again. */
-  readonly accept?: Accept;
-  /** Does not show what is typed. */
-  readonly secret?: boolean;
-}
+import type { AskOptions } from './prompts.ts';
 
 /** Styles, prompts and signs of progress. All but `style` draw on stderr, so stdout stays fit for a pipe. */
 export interface Terminal {

@@ -1,5 +1,5 @@
 import { DefinitionError } from '../definition/definition-error.ts';
-import type { Host } from '../tree/source.ts';
+import type { Environment } from '../definition/surroundings.ts';
 import { cacheDirectory, cached } from './cache.ts';
 import { isOwnPackage, requireFrom, resolveOwn, scopedName } from './own-packages.ts';
 import { asExports, nativeImportFrom, resolveFile } from './resolve.ts';
@@ -14,6 +14,13 @@ const { createRequire, isBuiltin } = process.getBuiltinModule('node:module');
 const TRANSFORMER = 'jiti 2.7.0, 1';
 
 const SCOPE = 'exports, require, module, __filename, __dirname, jitiImport, jitiESMResolve, broodImportMeta';
+
+/** What loading modules needs of the invocation. */
+interface Host {
+  readonly env: Environment;
+  readonly toolImports: Readonly<Record<string, object>>;
+  readonly memory: { modules?: Modules };
+}
 
 interface Module {
   exports: unknown;
