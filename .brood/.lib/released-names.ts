@@ -39,6 +39,8 @@ function membersOf(name: string, declarations: ReadonlyMap<string, string>): str
   for (const part of parts) {
     const text = declarations.get(part) ?? '';
     members.push(...(text.match(/(?<=^ {4}(?:readonly |get |static )*)\w+(?=\??[:(<])/gm) ?? []));
+    // A class may be written as an interface and a value that makes one.
+    if (/^ {4}new \(/m.test(text)) members.push('constructor');
     // Neither a member's type nor the default of a type parameter is a part.
     for (const base of text.replace(/^ .*| = \w+(?=[,>])/gm, '').match(/\b[A-Z]\w+/g) ?? []) parts.add(base);
   }
