@@ -1,9 +1,11 @@
 #!/bin/sh
 # Makes sure that the programs which the tests and checks run are there. As root or in CI, it installs them with apt.
+# Arguments, as program:package, name other needs in place of those.
 set -eu
 
+[ $# -gt 0 ] || set -- cc:build-essential zsh:zsh fish:fish ps:procps script:bsdutils prlimit:util-linux git:git less:less patchelf:patchelf
 missing=
-for need in cc:build-essential zsh:zsh fish:fish ps:procps script:bsdutils prlimit:util-linux git:git less:less patchelf:patchelf; do
+for need; do
   command -v "${need%:*}" >/dev/null || missing="$missing ${need#*:}"
 done
 [ -n "$missing" ] || exit 0

@@ -1,0 +1,20 @@
+import { equal } from 'node:assert/strict';
+import { spawnAndWait } from '@brood/core';
+import { capture, engineInfo, OptionError, run } from '@brood/runner';
+import { rejection } from '../support/rejection.js';
+
+export default {
+  'is the one that the platform should have'({ engine }) {
+    equal(engineInfo().name, engine, engineInfo().reason);
+  },
+
+  async 'core runs a command by itself'({ script }) {
+    equal((await spawnAndWait(script('process.exit(3)'))).exitCode, 3);
+  },
+
+  async 'an option of Unix works, or is refused'({ script, differs }) {
+    const command = script('console.log(process.umask(0).toString(8))');
+    if (differs('no-unix-options')) await rejection(OptionError, () => run(command, { umask: 0o27 }));
+    else equal(await capture(command, { umask: 0o27 }), '27\n');
+  },
+};

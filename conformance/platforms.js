@@ -1,0 +1,22 @@
+/**
+ * Where the suite runs. `engine` is the one that Brood must choose there, and `how` says what stands behind the name.
+ * @satisfies {Record<string, { title: string, engine: 'native' | 'portable', how: string }>}
+ */
+export const PLATFORMS = {
+  linux: { title: 'Linux x64', engine: 'native', how: 'Node 20' },
+  'linux-portable': { title: 'Linux x64', engine: 'portable', how: 'Node 20' },
+  ps: {
+    title: 'The path that macOS takes',
+    engine: 'portable',
+    how: 'Node 20 on Linux, told that it is on macOS, with the `ps` of procps',
+  },
+  bun: { title: 'Bun', engine: 'portable', how: 'Bun 1.5 on Linux x64' },
+  deno: { title: 'Deno', engine: 'portable', how: 'Deno 2.9 on Linux x64, with `--allow-all`' },
+  wine: { title: 'Windows Node under Wine', engine: 'portable', how: 'Node 22 for Windows, under Wine 8' },
+  macos: { title: 'macOS', engine: 'portable', how: '**Never run.** The GitHub workflow has a job for it' },
+  windows: {
+    title: 'Windows',
+    engine: 'portable',
+    how: '**Never run.** The GitHub workflow has a job for it',
+  },
+};
