@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runProgram } from '../test-support/program.ts';
@@ -32,4 +32,22 @@ test('with no C compiler the build succeeds, and engineInfo() says why the engin
 test("a compiler's warning fails the build", () => {
   const { status, stderr } = buildCore({}, { 'packages/core/native/slip.c': 'void slip(int unused) {}' });
   expect([status, stderr]).toEqual([1, expect.stringContaining('unused-parameter')]);
+});
+
+test('with an addon that cannot be built, core is packed with a warning, and is not published', () => {
+  const path = scratch();
+  for (const name of ['native', 'dist', 'package.json'])
+    cpSync(join(ROOT, 'packages/core', name), path(`packages/core/${name}`), { recursive: true });
+  symlinkSync(join(ROOT, 'scripts'), path('scripts'));
+  const env = { ...process.env, CC_LINUX_ARM64: 'no-such-compiler', CC_WIN32_X64: 'no-such-compiler' };
+  const npm = (...args: string[]) =>
+    spawnSync('npm', [...args, '--offline'], { cwd: path('packages/core'), env, encoding: 'utf8' });
+  const tarballs = () => readdirSync(path('packages/core')).filter((name) => name.endsWith('.tgz'));
+
+  expect(npm('publish', '--dry-run')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/A release needs every addon.*\n {2}linux-arm64: .*no-such-compiler/),
+  });
+  expect(npm('pack')).toMatchObject({ status: 0, stderr: expect.stringContaining('Not for publishing') });
+  expect(tarballs()).toHaveLength(1);
 });

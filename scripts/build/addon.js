@@ -1,49 +1,92 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { checksum } from '../../packages/core/src/system/checksum.js';
 
-const FLAGS = [
-  ...['-std=gnu11', '-O2', '-shared', '-fPIC', '-pthread', '-fvisibility=hidden'],
-  ...['-Wall', '-Wextra', '-Wshadow', '-Werror'],
-  // `now`: the child borrows the parent's memory, so it must not run the lazy symbol resolver.
-  // `nodelete`: a thread that reaps an ended Worker's children outlives the Worker that loaded the addon.
-  '-Wl,-z,now,-z,nodelete',
-];
+/** The addons that a release holds, and the compiler that makes each on another system. */
+export const SHIPPED = {
+  'linux-x64': 'x86_64-linux-gnu-gcc',
+  'linux-arm64': 'aarch64-linux-gnu-gcc',
+};
+
+const LOCAL = `${process.platform}-${process.arch}`;
+const HEADERS = join(dirname(process.execPath), '../include/node');
+const FLAGS = ['-std=gnu11', '-O2', '-shared', '-Wall', '-Wextra', '-Wshadow', '-Werror'];
+
+/** @type {Record<string, { folder: string, header: string, flags: string[], shipping: string[] }>} */
+const SYSTEMS = {
+  linux: {
+    folder: '.',
+    header: 'sys/wait.h',
+    // `now`: the child borrows the parent's memory, so it must not run the lazy symbol resolver.
+    // `nodelete`: a thread that reaps an ended Worker's children outlives the Worker that loaded the addon.
+    flags: ['-fPIC', '-pthread', '-fvisibility=hidden', '-Wl,-z,now,-z,nodelete'],
+    // Linked to no C library, it names no version of one, and takes its functions from the one that Node has loaded.
+    // Fortified calls are glibc's alone.
+    shipping: ['-s', '-nostdlib', '-U_FORTIFY_SOURCE', '-lgcc'],
+  },
+};
 
 /**
- * Compiles the native engine. A machine that cannot compile gets a note, which `engineInfo()` reports.
- * A compiler that works but rejects the sources fails the build.
- * @param {{ sources: string, output: string, flags?: string[] }} paths
+ * @typedef {object} Build
+ * @property {string} sources
+ * @property {string} output
+ * @property {string} [target] Such as `linux-arm64`. By default this machine.
+ * @property {string[]} [flags] For a build that stays on this machine. They replace those that make it fit others.
  */
-export function buildAddon({ sources, output, flags = [] }) {
-  if (process.platform !== 'linux') return;
+
+/**
+ * Compiles an addon, and writes its checksum beside it. A compiler that works but rejects the sources is an error.
+ * @param {Build} build
+ * @returns {string | undefined} Why it cannot be built here. That is also left in a note, which `engineInfo()` reports.
+ */
+export function buildAddon({ sources, output, target = LOCAL, flags }) {
+  const system = SYSTEMS[String(target.split('-')[0])];
+  if (!system) return undefined;
   mkdirSync(output, { recursive: true });
-  const compiler = process.env.CC || 'cc';
-  const headers = join(dirname(process.execPath), '../include/node');
-  const obstacle = findObstacle(compiler, headers);
+  const stem = join(output, target);
+  const compiler = compilerFor(target);
+  const obstacle = findObstacle(compiler, system.header);
   if (obstacle) {
-    writeFileSync(join(output, 'not-built.txt'), obstacle);
-    console.warn(`The native engine was not built: ${obstacle}. Brood will use the portable engine.`);
-    return;
+    writeFileSync(`${stem}.not-built`, obstacle);
+    return obstacle;
   }
-  const files = readdirSync(sources)
+  const folder = join(sources, system.folder);
+  const files = readdirSync(folder)
     .filter((name) => name.endsWith('.c'))
-    .map((name) => join(sources, name));
-  const target = join(output, `linux-${process.arch}.node`);
-  const args = [...FLAGS, ...flags, '-isystem', headers, ...files, '-o', target];
-  if (spawnSync(compiler, args, { stdio: 'inherit' }).status !== 0) {
-    throw new Error('The native engine did not compile');
-  }
+    .map((name) => join(folder, name));
+  // A process may have the old file mapped, so it is replaced and never written to.
+  const draft = `${stem}.${process.pid}`;
+  const last = flags ?? (target in SHIPPED ? system.shipping : []);
+  const args = [...FLAGS, ...system.flags, '-isystem', HEADERS, ...files, ...last, '-o', draft];
+  if (spawnSync(compiler, args, { stdio: 'inherit' }).status !== 0)
+    throw new Error(`The addon for ${target} did not compile`);
+  const sum = checksum(readFileSync(draft));
+  renameSync(draft, `${stem}.node`);
+  writeFileSync(draft, sum);
+  renameSync(draft, `${stem}.sum`);
+  rmSync(`${stem}.not-built`, { force: true });
+  return undefined;
+}
+
+/**
+ * `CC` names this machine's compiler, and a variable such as `CC_LINUX_ARM64` that of any target.
+ * @param {string} target
+ */
+export function compilerFor(target) {
+  const usual =
+    target === LOCAL ? process.env.CC || 'cc' : SHIPPED[/** @type {keyof typeof SHIPPED} */ (target)];
+  return process.env[`CC_${target.toUpperCase().replace('-', '_')}`] || usual;
 }
 
 /**
  * @param {string} compiler
- * @param {string} headers
+ * @param {string} header
  * @returns {string | undefined}
  */
-function findObstacle(compiler, headers) {
-  const probe = spawnSync(compiler, ['-x', 'c', '-fsyntax-only', '-'], { input: '#include <sys/wait.h>\n' });
+function findObstacle(compiler, header) {
+  const probe = spawnSync(compiler, ['-x', 'c', '-fsyntax-only', '-'], { input: `#include <${header}>\n` });
   if (probe.status !== 0) return `no working C compiler was found (tried ${compiler})`;
-  if (!existsSync(join(headers, 'node_api.h'))) return "Node's C headers are not installed";
+  if (!existsSync(join(HEADERS, 'node_api.h'))) return "Node's C headers are not installed";
   return undefined;
 }

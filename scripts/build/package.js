@@ -78,4 +78,7 @@ const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/pack
 const declarations = '--noEmit false --declaration --emitDeclarationOnly --rootDir src --outDir dist/types';
 execFileSync(process.execPath, [tsc, ...declarations.split(' ')], { stdio: 'inherit' });
 
-if (existsSync('native')) buildAddon({ sources: 'native', output: 'dist/native' });
+// Only this machine's. ship.js adds the others to a package that is being packed.
+const obstacle = existsSync('native') && buildAddon({ sources: 'native', output: 'dist/native' });
+if (obstacle)
+  console.warn(`The native engine was not built: ${obstacle}. Brood will use the portable engine.`);

@@ -238,18 +238,19 @@ static napi_value js_close(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
-// glibc gives each new value a string of its own, so the pointers alone show a change.
+// One file serves every C library, so which one this is can be told only once it is loaded.
+extern const char *gnu_get_libc_version(void) __attribute__((weak));
+
+// glibc gives each new value a string of its own, so the pointers alone show a change. musl uses them again.
 static napi_value js_environment_version(napi_env env, napi_callback_info info) {
   (void)info;
-#ifdef __GLIBC__
   static char *seen[1024];
   static int64_t version;
-  char **now = syscall(SYS_gettid) == getpid() ? environ : NULL;
+  char **now = gnu_get_libc_version && syscall(SYS_gettid) == getpid() ? environ : NULL;
   for (size_t at = 0; now && at < sizeof seen / sizeof *seen; at++) {
     version += seen[at] != now[at];
     if (!(seen[at] = now[at])) return number(env, version);
   }
-#endif
   return number(env, -ENOTSUP);
 }
 

@@ -1,4 +1,4 @@
-import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { engineInfo, spawnAndWait } from '@brood/core';
 import { describe, expect, test } from 'vitest';
@@ -44,6 +44,21 @@ describe('the engine', () => {
   test.each([
     ['the addon is missing', (file) => rmSync(file), '', /no addon for linux-/],
     ['the addon is damaged', (file) => writeFileSync(file, 'x'), '', /did not load/],
+    ['the addon is cut short', (file) => truncateSync(file, 8192), '', /\.node is damaged/],
+    [
+      "the addon's code is overwritten",
+      (file) => writeFileSync(file, readFileSync(file).fill(0xcc, 8192, 16384)),
+      '',
+      /\.node is damaged/,
+    ],
+    ['its checksum is missing', (file) => rmSync(file.replace(/node$/, 'sum')), '', /did not load.*ENOENT/],
+    ['the addon is some other one', () => {}, 'process.dlopen = () => {}', /did not load.*probe/],
+    [
+      'the processor is another',
+      () => {},
+      pretend('process', 'arch', 'riscv64'),
+      /no addon for linux-riscv64/,
+    ],
     [
       'the system is another',
       () => {},

@@ -1,6 +1,6 @@
 import { reasonOf, systemError } from '../../errors.ts';
 import type { StartStep } from '../../plan/start-failure.ts';
-import { fs, path } from '../../system/builtins.ts';
+import { openAddon } from '../addon-file.ts';
 
 /** The functions of native/addon.c. A negative result is an errno. Descriptors are those that it opened. */
 export interface Addon {
@@ -71,31 +71,12 @@ export const ERRNO = {
 /** The addon, or the reason why it cannot be used. */
 export function loadAddon(): Addon | string {
   if (process.platform !== 'linux') return `the native engine runs on Linux only, not on ${process.platform}`;
-  if (process.versions.bun || process.versions.deno) return 'the native engine needs Node, not Bun or Deno';
-  // The build puts this code beside the folder. A bundler moves it away, and may leave no import.meta.url.
-  const folder = path.join(ownFolder(), 'native');
-  const file = path.join(folder, `linux-${process.arch}.node`);
+  const addon = openAddon<Addon>();
   try {
-    if (!ownFolder() || !fs.existsSync(file)) return whyAbsent(folder);
-    const module = { exports: {} as Addon };
-    process.dlopen(module, file);
-    return whyUnfit(module.exports) ?? module.exports;
+    return typeof addon === 'string' ? addon : (whyUnfit(addon) ?? addon);
   } catch (error) {
     return `the addon did not load: ${reasonOf(error)}`;
   }
-}
-
-function ownFolder(): string {
-  const { url } = import.meta;
-  return url?.startsWith('file:')
-    ? path.dirname(process.getBuiltinModule('node:url').fileURLToPath(url))
-    : '';
-}
-
-function whyAbsent(folder: string): string {
-  const note = path.join(folder, 'not-built.txt');
-  if (fs.existsSync(note)) return `the addon was not built: ${fs.readFileSync(note, 'utf8')}`;
-  return `there is no addon for linux-${process.arch} beside this code, which may have been bundled`;
 }
 
 function whyUnfit(addon: Addon): string | undefined {

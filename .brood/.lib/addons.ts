@@ -1,0 +1,15 @@
+import type { Runner } from '@brood/runner';
+import { inRepository } from './places.ts';
+
+/** As program:package. A compiler's package only recommends the headers of its C library. */
+const COMPILERS = [
+  'cc:build-essential',
+  'aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu',
+  'aarch64-linux-gnu-gcc:libc6-dev-arm64-cross',
+  'x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64-win32',
+];
+
+/** Installs what builds the addons of other systems. `npm pack` then puts them all in core's tarball. */
+export async function installCompilers(runner: Pick<Runner, 'run'>, ...others: string[]): Promise<void> {
+  await runner.run(['sh', inRepository('scripts/system-packages.sh'), ...COMPILERS, ...others]);
+}
