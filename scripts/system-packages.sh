@@ -3,7 +3,9 @@
 # Arguments, as program:package, name other needs in place of those.
 set -eu
 
-[ $# -gt 0 ] || set -- cc:build-essential zsh:zsh fish:fish ps:procps script:bsdutils prlimit:util-linux git:git less:less patchelf:patchelf
+[ $# -gt 0 ] || set -- cc:build-essential zsh:zsh fish:fish ps:procps script:bsdutils prlimit:util-linux git:git less:less patchelf:patchelf \
+  busybox:busybox tmux:tmux perl:perl
+PATH=$PATH:/usr/sbin
 missing=
 for need; do
   command -v "${need%:*}" >/dev/null || missing="$missing ${need#*:}"

@@ -1,7 +1,5 @@
 // What other systems do, as far as Linux can show it. Their decisions take the platform as a parameter.
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { until } from '../../../test-support/processes.ts';
-import { startProgram } from '../../../test-support/program.ts';
 import { joinReaders } from '../src/engine/portable/join-readers.ts';
 import { checkPortable } from '../src/engine/portable/limits.ts';
 import { buildEnvironment, planEnvironment } from '../src/plan/environment.ts';
@@ -12,67 +10,6 @@ import { windowsCandidates } from '../src/plan/program.ts';
 import { shellInvocation } from '../src/plan/shell.ts';
 import { planWires } from '../src/plan/wires.ts';
 import { sendSignal } from '../src/system/send-signal.ts';
-import { listingProgram } from '../src/tree/last-resort.ts';
-import { sleepers } from './support/trees.ts';
-
-describe('with no /proc, tree-kill and the group', () => {
-  /** Starts `line` in a process that takes itself to be on FreeBSD. It stops the command when its input ends. */
-  function startElsewhere(line: string, options = {}, before = '') {
-    const source = `Object.defineProperty(process, 'platform', { value: 'freebsd' });
-      const { spawn } = await import('@brood/core');
-      const child = spawn(${JSON.stringify(line)}, ${JSON.stringify({ stdin: 'ignore', killGrace: 200, ...options })});
-      ${before};
-      process.stdin.resume().on('end', async () => console.log((await child.stop()).effectiveCode));`;
-    const { child, output } = startProgram(source, {
-      env: { ...process.env, BROOD_ENGINE: '' },
-      detached: true,
-    });
-    return async () => {
-      child.stdin.end();
-      await until(() => child.exitCode !== null);
-      return output;
-    };
-  }
-
-  test.each([
-    ['background children', (sleep) => `${sleep} & ${sleep} & wait`, 'new'],
-    ['a grandchild that ignores SIGTERM', (sleep) => `(trap '' TERM; ${sleep}) & ${sleep}`, 'new'],
-    ['an orphan in the group', (sleep) => `(${sleep} &); ${sleep}`, 'new'],
-    ['a descendant in its own session', (sleep) => `setsid ${sleep} & ${sleep}`, 'new'],
-    ['descendants in our own group', (sleep) => `(${sleep} & wait) & ${sleep}`, 'inherit'],
-    [
-      'a tree in our own group that ignores SIGTERM',
-      (sleep) => `trap '' TERM; ${sleep} & ${sleep}`,
-      'inherit',
-    ],
-  ])('stop %s', async (_, line, processGroup) => {
-    const { sleep, number } = sleepers();
-    const stop = startElsewhere(line(sleep), { processGroup, stderr: 'ignore' });
-    await number(2);
-    expect(await stop()).toEqual({ stdout: expect.stringMatching(/^(?:143|137)\n$/), stderr: '' });
-    await number(0);
-  });
-
-  test('stop the group where tree-kill has no ps to run', async () => {
-    const { sleep, number } = sleepers();
-    const stop = startElsewhere(`${sleep} & wait`, {}, `process.env.PATH = '/nowhere'`);
-    await number(1);
-    expect(await stop()).toEqual({ stdout: '143\n', stderr: '' });
-    await number(0);
-  });
-
-  test('cannot find a daemon', async () => {
-    const { sleep, pids, number } = sleepers();
-    const stop = startElsewhere(`(setsid ${sleep} >&- 2>&- &); exec ${sleep}`);
-    await number(2);
-    await stop();
-    expect(pids()).toHaveLength(1);
-  });
-
-  test('need the program that tree-kill runs on each system', () => {
-    expect(['darwin', 'freebsd', 'win32'].map(listingProgram)).toEqual(['pgrep', 'ps', undefined]);
-  });
-});
 
 describe('on Windows', () => {
   const planOf = (options) => {

@@ -5,8 +5,9 @@ import { describe, expect, test } from 'vitest';
 import { isNative } from '../../../test-support/engine.ts';
 import { rejection } from '../../../test-support/processes.ts';
 import { runProgram } from '../../../test-support/program.ts';
+import { isRoot, testAsRoot } from '../../../test-support/root.ts';
 import { scratch } from '../../../test-support/scratch.ts';
-import { isRoot, outputOf } from './support/output.ts';
+import { outputOf } from './support/output.ts';
 import { statusOf } from './support/trees.ts';
 
 const NOBODY = 65534;
@@ -79,6 +80,15 @@ describe('uid and gid', () => {
       expect(ownStatus()).toEqual(before);
     },
   );
+
+  testAsRoot('leave the child able to open its own pipes by name, on the native engine', async () => {
+    const output = outputOf('echo out >/dev/stdout || echo socket', {
+      uid: NOBODY,
+      cwd: '/',
+      stderr: 'ignore',
+    });
+    expect(await output).toBe(isNative ? 'out\n' : 'socket\n');
+  });
 
   test('may always be our own', async () => {
     expect(await outputOf(['id', '-u'], { uid: process.getuid(), gid: process.getgid() })).toBe(

@@ -88,11 +88,14 @@ describe('the command', () => {
   });
 
   test('starts with no signal ignored or blocked, and no descriptor of Node', async () => {
-    const line = `grep -E '^Sig(Ign|Blk)' /proc/self/status; ls /proc/$$/fd | grep -x '.\\|1[0-5]'; :`;
+    // With no pipeline, the shell has no descriptor of its own while `ls` looks.
+    const line = `grep -E '^Sig(Ign|Blk)' /proc/self/status; ls /proc/$$/fd; :`;
     const { stdout } = await runProgram(replacing(line, { shell: 'bash' }), {
       stdio: ['ignore', 'pipe', 'pipe'],
     });
-    expect(stdout).toMatch(/^SigBlk:\s+0+\nSigIgn:\s+0+\n0\n1\n2\n$/);
+    // From 16 up are those that Node itself inherited, and leaves open.
+    const low = stdout.replace(/^\d\d+\n/gm, (fd) => (Number(fd) < 16 ? fd : ''));
+    expect(low).toMatch(/^SigBlk:\s+0+\nSigIgn:\s+0+\n0\n1\n2\n$/);
   });
 
   test('may be a script with no #! line', async () => {

@@ -2,7 +2,7 @@
  * The guardian. It sleeps until this process has gone, and if the ledger then lists trees, has Node run aftermath.ts.
  * If no Node starts, it signals each child and its group by itself, and forgets a number once that stops answering.
  *
- * Descriptor 0 is from the witness, 3 is a pipe from us, and 4 is the ledger.
+ * Descriptor 0 is from the witness, 3 is a pipe from us, and 4 is the ledger. BusyBox's `kill` takes no `--`.
  */
 export const GUARDIAN = `
 set -f
@@ -28,9 +28,9 @@ while [ -n "$trees" ]; do
   left=
   for tree in $trees; do
     IFS=:; set -- $tree; IFS=' '
-    if [ $waited = 0 ]; then kill -s "$1" -- "$3" && kill -s CONT -- "$3"
-    elif [ $waited -lt "$2" ]; then kill -s 0 -- "$3"
-    else kill -s KILL -- "$3"; false
+    if [ $waited = 0 ]; then kill "-$1" "$3" && kill -CONT "$3"
+    elif [ $waited -lt "$2" ]; then kill -0 "$3"
+    else kill -KILL "$3"; false
     fi && left="$left $tree"
   done
   trees=$left

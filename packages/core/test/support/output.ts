@@ -3,8 +3,6 @@ import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { type Command, type SpawnOptions, spawn } from '@brood/core';
 
-export const isRoot = process.getuid?.() === 0;
-
 /** What a command prints. Fails unless it succeeds. */
 export async function outputOf(command: Command, options: SpawnOptions = {}) {
   const child = spawn(command, { stdin: 'ignore', ...options, stdout: 'pipe' });
