@@ -1,6 +1,7 @@
 import { chmodSync, chownSync, symlinkSync } from 'node:fs';
 import { Cli } from '@brood/cli';
 import { describe, expect, test } from 'vitest';
+import { testAsRoot } from '../../../../test-support/root.ts';
 import { scratch } from '../../../../test-support/scratch.ts';
 import { printing, project, toolFile } from '../support/project.ts';
 import { call } from '../support/tools.ts';
@@ -148,7 +149,7 @@ describe('a file that someone else could have left', () => {
   });
 
   // Only root can give a file away.
-  test.runIf(process.getuid() === 0)('under their own name is not run, unless it is trusted', async () => {
+  testAsRoot('under their own name is not run, unless it is trusted', async () => {
     const made = project(files);
     chownSync(made.path('.brood/a.ts'), 12345, 12345);
     await expectRefusal(made, /another user \(id 12345\).*BROOD_TRUST/);
