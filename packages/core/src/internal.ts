@@ -5,6 +5,7 @@ import {
   aFunction,
   aLimit,
   anInteger,
+  aPath,
   aSignal,
   aText,
   oneOf,
@@ -22,6 +23,7 @@ export {
   type Rules,
   refuse,
   suggest,
+  toPath,
   verdictOf,
 } from './checking/rules.ts';
 // To use the engine, or to stand in for it.
@@ -45,11 +47,23 @@ export { Execution } from './supervise/execution.ts';
 export { type Job, planJob, secretsOfJob } from './supervise/job.ts';
 export type { Cause, Outcome } from './supervise/outcome.ts';
 export { streamsOf } from './supervise/streams.ts';
+export { DEFAULT_PATH, inspect } from './system/paths.ts';
 export type { Reader, ReadListener, Writer } from './system/pipe-ends.ts';
 export { writeAll } from './system/write-all.ts';
 
 /** What the value of an option may be. */
-export const rules = { aBoolean, aDuration, aFunction, aLimit, anInteger, aSignal, aText, oneOf, rule };
+export const rules = {
+  aBoolean,
+  aDuration,
+  aFunction,
+  aLimit,
+  anInteger,
+  aPath,
+  aSignal,
+  aText,
+  oneOf,
+  rule,
+};
 
 // To word errors and logs, with users' text quoted and their secrets masked.
 export { escapeControl, plainText, quoteForShell, showWord } from './checking/quote.ts';

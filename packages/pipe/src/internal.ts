@@ -3,6 +3,7 @@ export { toBytes } from './bytes.ts';
 export { checkDestination, hasMethod, isFileHandle, refuseEnded, sinksOf } from './destination.ts';
 export type { ResultSoFar } from './errors.ts';
 export * from './index.ts';
+export { LINE_RULES } from './lines/each-line.ts';
 export { DEFAULT_MAX_LINE_LENGTH, LineSplitter } from './lines/line-splitter.ts';
 export { openFiles } from './open-files.ts';
 export { DEFAULT_DRAIN_TIMEOUT, Pump } from './pump.ts';

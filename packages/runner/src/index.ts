@@ -30,7 +30,8 @@ export type { BackgroundChild } from './launch/background.ts';
 export type { Recorder, RunEvent } from './log/events.ts';
 export type { Logger, LogLevel } from './log/log.ts';
 export { setDefaults } from './options/defaults.ts';
-export type { CaptureOptions, Defaults, RunOptions, StartOptions } from './options/options.ts';
+export type { CaptureOptions, Defaults, LinesOptions, RunOptions, StartOptions } from './options/options.ts';
+export type { ReadyCondition } from './ready/condition.ts';
 export {
   AbortError,
   FailedError,

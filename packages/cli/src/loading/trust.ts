@@ -9,7 +9,7 @@ const { delimiter, isAbsolute, sep } = process.getBuiltinModule('node:path');
 /** Says whether a file or directory may be used, and warns if not. */
 export type Guard = (path: string) => boolean;
 
-export function isOpenToAll(stats: Stats | undefined): boolean {
+function isOpenToAll(stats: Stats | undefined): boolean {
   // Windows reports this bit for everything that is not read-only.
   return process.platform !== 'win32' && stats !== undefined && (stats.mode & 0o002) !== 0;
 }

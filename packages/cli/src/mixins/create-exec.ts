@@ -1,9 +1,6 @@
 import type { Defaults } from '@brood/runner';
 import type { Context } from '../definition/model.ts';
 import type { Environment, LogLevel } from '../definition/surroundings.ts';
-import { ancestorsOf } from '../loading/paths.ts';
-import { isOpenToAll } from '../loading/trust.ts';
-import { statOf } from '../modules/resolve.ts';
 import { isLogged } from '../output/logger.ts';
 import { runOf } from '../running/context.ts';
 import { prepareTethers } from '../running/tether.ts';
@@ -11,8 +8,6 @@ import type { Exec, Interactive, ToolRunner } from './exec-types.ts';
 import { forRunner, tie } from './tied-runner.ts';
 import { ToolError } from './tool-error.ts';
 import { toolRunning } from './tool-running.ts';
-
-const { delimiter, join } = process.getBuiltinModule('node:path');
 
 export async function createExec(
   context: Context<object>,
@@ -27,7 +22,9 @@ export async function createExec(
   const isLevelEnabled = (level: string) => isLogged(level as LogLevel, baseLevel, context.verbosity);
   const env = changesTo(process.env, context.env);
   const plain = library.createRunner({ env, logger: { ...context.logger, isLevelEnabled } });
-  const runner = plain.with({ env: searchPath(context) }).with(forRunner(defaults));
+  const runner = plain
+    .with({ preferLocal: context.contextDirectory ?? context.cwd })
+    .with(forRunner(defaults));
   if (exitOnError) run.exitCodes.push((error) => exitCodeOf(error, library));
   const tools = toolRunning(context, tie(plain, {}, context), defaults.throwOnError ?? true);
   return { ...(tie(runner, defaults, context) as ToolRunner<boolean>), ...tools };
@@ -38,19 +35,6 @@ function changesTo(base: Environment, env: Environment): Environment {
   if (env === base) return {};
   const names = [...Object.keys(base), ...Object.keys(env)].filter((name) => env[name] !== base[name]);
   return Object.fromEntries(names.map((name) => [name, env[name]]));
-}
-
-/** Like npm's, but without parent directories in which anyone could have left a program. */
-function searchPath({ contextDirectory, cwd, env }: Context<object>): Environment {
-  const bins = ancestorsOf(contextDirectory ?? cwd)
-    .filter((directory, index) => index === 0 || !isOpenToAll(statOf(directory)))
-    .map((directory) => join(directory, 'node_modules', '.bin'))
-    .filter(statOf);
-  // Windows spells it Path.
-  const name = Object.keys(env).find((key) => delimiter === ';' && /^path$/i.test(key)) ?? 'PATH';
-  return bins.length > 0
-    ? { [name]: [...bins, env[name] || '/usr/local/bin:/usr/bin:/bin'].join(delimiter) }
-    : {};
 }
 
 function exitCodeOf(

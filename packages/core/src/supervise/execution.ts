@@ -23,6 +23,8 @@ export interface Hooks {
   child(): unknown;
   /** It may stop the job for a reason of its own, other than a failure of its streams. */
   readonly mayStop: boolean;
+  /** A reason to open no file and start nothing. */
+  readonly refusal?: Cause | undefined;
   /** The files are open, and the first process is about to start. */
   starting?(): void;
   /** Every stage has ended, and its output has been read. Timeouts and aborts apply until this resolves. */
@@ -64,6 +66,7 @@ export class Execution {
     this.#hooks = hooks;
     const { signal } = job.options;
     if (signal?.aborted) this.#cause = { kind: 'abort', reason: signal.reason };
+    else if (hooks.refusal) this.#cause = hooks.refusal;
     else this.#start();
     this.outcome = this.#supervise();
     this.#connectReceivers();

@@ -1,25 +1,29 @@
 import { checkOptions, type Rules, rules } from '@brood/core/internal';
 import type { Destination } from '../destination.ts';
 import { ifPromise, OPEN, type Sink } from '../sink.ts';
-import { DEFAULT_MAX_LINE_LENGTH, LineSplitter } from './line-splitter.ts';
+import { aDelimiter, DEFAULT_MAX_LINE_LENGTH, LineSplitter } from './line-splitter.ts';
 
 /** How `eachLine` reads. */
 export interface EachLineOptions {
   /** A line with more characters than this is an OutputLimitError. Default: 64 × 1024 × 1024. */
   readonly maxLineLength?: number | undefined;
+  /** What ends a line, such as `'\0'`. With it, a CR is data. Default: LF or CRLF. */
+  readonly delimiter?: string | undefined;
 }
 
-const RULES: Rules<EachLineOptions> = { maxLineLength: rules.aLimit };
+export const LINE_RULES: Rules<EachLineOptions> = { maxLineLength: rules.aLimit, delimiter: aDelimiter };
 
 /**
- * A destination that calls `onLine` with each line, without its LF or CRLF, and awaits what it returns.
+ * A destination that calls `onLine` with each line, without its ending, and awaits what it returns.
  * The text is UTF-8, or under the runner in the command's `encoding`.
  */
 export function eachLine(onLine: (line: string) => unknown, options: EachLineOptions = {}): Destination {
   rules.aFunction(onLine, "eachLine's argument");
-  checkOptions(options, RULES);
-  const limit = options.maxLineLength ?? DEFAULT_MAX_LINE_LENGTH;
-  return { [OPEN]: (newDecoder) => lineSink(new LineSplitter(newDecoder(), limit), onLine) };
+  checkOptions(options, LINE_RULES);
+  const { maxLineLength = DEFAULT_MAX_LINE_LENGTH, delimiter } = options;
+  return {
+    [OPEN]: (newDecoder) => lineSink(new LineSplitter(newDecoder(), maxLineLength, delimiter), onLine),
+  };
 }
 
 function lineSink(splitter: LineSplitter, onLine: (line: string) => unknown): Sink {

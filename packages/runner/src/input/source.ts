@@ -13,7 +13,7 @@ interface WebReadable {
 /** What a child reads: text, bytes, lines, a Node or web stream, or an async iterable of text or bytes. */
 export type Input = Chunk | Secret | readonly (string | Secret)[] | WebReadable | AsyncIterable<Chunk>;
 
-/** Marks an iterable whose items each need a newline. Registered, so that it works between copies of this package. */
+/** Marks an iterable whose items each need an ending, which is its value. Registered, so that it works between copies of this package. */
 export const GIVES_LINES: unique symbol = Symbol.for('brood.lines');
 
 export const anInput: Rule = (input, name) => {
@@ -65,10 +65,11 @@ export function openInput(input: Input): Buffer | Source {
   const iterator = (input as AsyncIterable<Chunk>)[Symbol.asyncIterator]();
   // A generator that is waiting returns only when that wait ends, if ever.
   const leave = async (): Promise<unknown> => iterator.return?.();
-  const next: Source['next'] =
-    GIVES_LINES in (input as object)
-      ? () => iterator.next().then(({ done, value }) => ({ done, value: `${value}\n` }))
-      : () => iterator.next();
+  const mark = (input as { [GIVES_LINES]?: string | true })[GIVES_LINES];
+  const ending = mark === true ? '\n' : mark;
+  const next: Source['next'] = ending
+    ? () => iterator.next().then(({ done, value }) => ({ done, value: `${value}${ending}` }))
+    : () => iterator.next();
   return { next, release: () => void leave().catch(() => {}) };
 }
 

@@ -2,6 +2,7 @@ import { type Child, ChildHandle, OptionError, rules, streamsOf } from '@brood/c
 import { type Destination, shield } from '@brood/pipe/internal';
 import type { StartOptions } from '../options/options.ts';
 import type { StreamName } from '../output/captured.ts';
+import type { ReadyMatch } from '../ready/condition.ts';
 import type {
   CapturedOutput,
   FailureResult,
@@ -26,6 +27,11 @@ export interface BackgroundChild<Options = StartOptions, Throws extends boolean 
   readonly output: Options extends { readonly capture: true }
     ? Readonly<Record<StreamName, string>>
     : undefined;
+  /**
+   * Resolves when option `ready` is met, with the match of its first RegExp. Rejects if the command ends first, even
+   * with 0 or under `throwOnError: false`.
+   */
+  ready(): Promise<'ready' extends keyof Options ? ReadyMatch<Options['ready']> : undefined>;
   /** Settles as `run` would. */
   wait(): Promise<WithOutput<Options, ResultWhen<Throws>>>;
   /** Gives up waiting after `timeout` milliseconds, and resolves with undefined. It kills nothing. */
@@ -51,30 +57,35 @@ export function handleOf(launched: Launched): BackgroundHandle {
 }
 
 export class BackgroundHandle extends ChildHandle<RunResult> {
-  readonly #channels: Launched['channels'];
+  readonly #launched: Launched;
 
-  constructor({ job, execution, verdict, channels, command, request }: Launched) {
+  constructor(launched: Launched) {
+    const { job, execution, verdict, channels, command, request } = launched;
     // The channels own stdout and stderr, and in a pipeline the first stage's stdout is the second's.
     const wires = job.stages[0]?.plan.wires.toSpliced(1, 2, { kind: 'null' }, { kind: 'null' }) ?? [];
     const [stdin, , , ...extra] = streamsOf(wires, execution.processes[0]);
     const ownStdin = request.options.stdin === 'pipe' ? stdin : undefined;
     const streams = [ownStdin, channels.stdout.piped?.readable, channels.stderr.piped?.readable, ...extra];
     super(execution, verdict, { command, name: job.options.name }, streams);
-    this.#channels = channels;
+    this.#launched = launched;
   }
 
   get output(): Record<StreamName, string> | undefined {
-    const { stdout, stderr } = this.#channels;
+    const { stdout, stderr } = this.#launched.channels;
     const key = this.result ? 'text' : 'textSoFar';
     return (
       stdout.captured && stderr.captured && { stdout: stdout.captured[key], stderr: stderr.captured[key] }
     );
   }
 
+  ready(): Promise<RegExpExecArray | undefined> {
+    return this.#launched.ready();
+  }
+
   redirect(stream: StreamName, destination: Destination): Promise<void> {
     shield([destination])();
     rules.oneOf(['stdout', 'stderr'])(stream, 'The stream to redirect');
-    const { piped } = this.#channels[stream];
+    const { piped } = this.#launched.channels[stream];
     if (!piped)
       throw new OptionError(`Only a piped stream can be redirected. Start it with ${stream}: 'pipe'`);
     return piped.redirect(destination);

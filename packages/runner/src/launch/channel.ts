@@ -51,7 +51,12 @@ export class Channel implements Flow {
     this.encoding = encoding;
     if (captures[stream]) this.captured = new Captured(encoding, options.maxBuffer ?? DEFAULT_MAX_BUFFER);
     if (verb === 'lines' && stream === 'stdout') {
-      this.lines = new LineQueue(this, encoding, options.maxBuffer ?? DEFAULT_MAX_LINE_LENGTH);
+      this.lines = new LineQueue(
+        this,
+        encoding,
+        options.maxBuffer ?? DEFAULT_MAX_LINE_LENGTH,
+        options.delimiter,
+      );
     }
     const keeper = this.captured ?? this.lines;
     const chosen = output ?? (keeper || verb === 'start' ? 'ignore' : 'inherit');

@@ -11,6 +11,7 @@ import {
   type Verdict,
 } from '@brood/core/internal';
 import { DEFAULT_DRAIN_TIMEOUT, type Pump, type Sink } from '@brood/pipe/internal';
+import { withLocalPrograms } from '../command/local-programs.ts';
 import { showStages } from '../command/pipeline.ts';
 import { Dialog } from '../input/dialog.ts';
 import { feed } from '../input/feed.ts';
@@ -21,6 +22,7 @@ import { echoCaptured } from '../output/echo.ts';
 import { type Encoding, UTF8 } from '../output/encoding.ts';
 import { IdleClock } from '../output/idle.ts';
 import { textSink } from '../output/text-sink.ts';
+import { Readiness } from '../ready/readiness.ts';
 import { Journal } from '../report/journal.ts';
 import { type Evidence, IOFailure, type Judgement, judge } from '../report/verdict.ts';
 import type { RunResult } from '../result/result.ts';
@@ -50,18 +52,20 @@ export class Launched {
   readonly #journal: Journal;
   readonly #dialog: Dialog | undefined;
   readonly #idle: IdleClock | undefined;
+  readonly #readiness: Readiness | undefined;
   readonly #pumps: Pump[];
   #ioFailure: IOFailure | undefined;
   #releaseInput: (() => Promise<void> | undefined) | undefined;
   #evidence: Evidence | undefined;
 
   constructor(request: Request, handle: (running: Launched) => unknown) {
-    const { dialog, idleTimeout, drainTimeout = DEFAULT_DRAIN_TIMEOUT } = request.options;
+    const { dialog, idleTimeout, ready, readyTimeout } = request.options;
     const files = new Files();
     this.request = request;
     this.#journal = new Journal(request, () => this.command);
     this.#dialog = dialog && new Dialog(dialog);
     this.#idle = idleTimeout && idleTimeout !== Infinity ? new IdleClock(idleTimeout) : undefined;
+    this.#readiness = ready === undefined ? undefined : new Readiness(ready, readyTimeout);
     this.channels = planChannels({
       request,
       files,
@@ -73,17 +77,18 @@ export class Launched {
     this.job = this.#plan(files);
     this.command = showStages(request.commands, (_, index) => this.job.stages[index]?.shown as string);
 
-    this.execution = new Execution(this.job, {
-      child: () => handle(this),
-      mayStop: request.verb === 'start' || request.verb === 'lines' || this.#idle !== undefined,
-      starting: () => this.#journal.start(),
-      drain: () => allOf(this.#pumps.map((pump) => pump.finish(drainTimeout))),
-      isOnlyHeld: () => drainTimeout !== Infinity && this.#pumps.every((pump) => pump.hasDelivered),
-      stopping: () => this.channels.stdout.lines?.interrupt(),
-      cutShort: () => {
-        for (const pump of this.#pumps) pump.cut();
-      },
+    this.#readiness?.begin({
+      command: this.command,
+      job: this.job,
+      isRunning: () => this.execution.running,
+      stop: (cause) => this.execution.stop(cause),
     });
+    try {
+      this.execution = this.#execute(() => handle(this));
+    } catch (error) {
+      this.#readiness?.cancel();
+      throw error;
+    }
     this.verdict = this.execution.outcome.then((outcome) => this.#conclude(outcome));
     for (const pump of this.#pumps) pump.watch();
     // After a failed start the input is untouched, so that another command can have it.
@@ -101,6 +106,49 @@ export class Launched {
     return verdict.thrown ? verdict : judge({ ...(this.#evidence as Evidence), cause }, this.request);
   }
 
+  /** Resolves when the command is ready, and rejects once it has ended without that. */
+  async ready(): Promise<RegExpExecArray | undefined> {
+    const { request } = this;
+    if (!this.#readiness)
+      throw blame(
+        new OptionError('ready() has nothing to wait for. Start the command with option ready'),
+        request.site,
+      );
+    const failure = this.verdict.then(({ result }) => {
+      throw (
+        result.error ?? judge({ ...(this.#evidence as Evidence), mustBeReady: true }, request).result.error
+      );
+    });
+    return Promise.race([this.#readiness.match, failure]);
+  }
+
+  #execute(child: () => unknown): Execution {
+    const { verb, options } = this.request;
+    const { drainTimeout = DEFAULT_DRAIN_TIMEOUT } = options;
+    return new Execution(this.job, {
+      child,
+      mayStop: verb === 'start' || verb === 'lines' || this.#idle !== undefined,
+      refusal: this.#readiness?.refusal,
+      starting: () => this.#journal.start(),
+      drain: () => this.#drain(drainTimeout),
+      isOnlyHeld: () => drainTimeout !== Infinity && this.#pumps.every((pump) => pump.hasDelivered),
+      stopping: () => {
+        this.#readiness?.interrupt();
+        this.channels.stdout.lines?.interrupt();
+      },
+      cutShort: () => {
+        for (const pump of this.#pumps) pump.cut();
+      },
+    });
+  }
+
+  #drain(drainTimeout: number): Promise<unknown> | undefined {
+    const readiness = this.#readiness;
+    // What a descendant prints from now on comes too late to make the command ready.
+    if (readiness) void Promise.all(this.#pumps.map((pump) => pump.busy)).then(() => readiness.end());
+    return allOf(this.#pumps.map((pump) => pump.finish(drainTimeout)));
+  }
+
   #plan(files: Files): Job {
     const { options, verb, commands } = this.request;
     if (verb !== 'start')
@@ -110,6 +158,7 @@ export class Launched {
     const stdin = isFed ? 'pipe' : (options.stdin ?? (verb === 'run' ? 'inherit' : 'ignore'));
     const wired = {
       ...options,
+      env: options.preferLocal ? withLocalPrograms(options.preferLocal, options) : options.env,
       stdin,
       stdout: this.channels.stdout.target,
       stderr: this.channels.stderr.target,
@@ -118,10 +167,13 @@ export class Launched {
   }
 
   #watchers(stream: StreamName, encoding: Encoding): Sink[] {
-    const { onOutput } = this.request.options;
+    const { onOutput, cleanup } = this.request.options;
     const dialog = this.#dialog;
+    // A command that is to outlive us writes to no pipe of ours for the sake of a message alone.
+    const readiness = cleanup !== false || this.#readiness?.seeksText ? this.#readiness : undefined;
     return [
       this.#idle,
+      readiness?.sinkFor(stream, encoding.newDecoder()),
       onOutput && textSink('onOutput', encoding.newDecoder(), (text) => onOutput(stream, text)),
       dialog && textSink('the dialog', encoding.newDecoder(), (text) => dialog.hear(stream, text)),
     ].filter((sink) => sink !== undefined);
@@ -141,8 +193,10 @@ export class Launched {
     queueMicrotask(() => this.execution.stop({ kind: 'error', error: this.#ioFailure }));
   }
 
-  async #conclude({ results, cause }: Outcome): Promise<Verdict<RunResult>> {
+  async #conclude(outcome: Outcome): Promise<Verdict<RunResult>> {
     this.#idle?.stop();
+    const unready = this.#readiness && (await this.#readiness.end());
+    const { results, cause = this.#readiness?.refusal } = outcome;
     const closing = this.#releaseInput?.();
     if (closing) await closing;
     const { request } = this;
@@ -157,6 +211,7 @@ export class Launched {
       captured: { stdout: this.channels.stdout.captured, stderr: this.channels.stderr.captured },
       outputHeld: this.#pumps.some((pump) => pump.wasHeld),
       unanswered: cause ? [] : (this.#dialog?.left ?? []),
+      unready,
     };
     this.#evidence = evidence;
     let judgement: Judgement;

@@ -6,7 +6,7 @@ const DONE: IteratorResult<string> = Object.freeze({ done: true, value: undefine
 
 /** What `lines` returns. It is written by hand, since an async generator takes several times as long for each line. */
 export class LineIterator implements AsyncIterableIterator<string> {
-  readonly [GIVES_LINES] = true;
+  readonly [GIVES_LINES]: string;
   readonly #launch: () => Launched;
   #running: Launched | undefined;
   #batch: readonly string[] = [];
@@ -19,7 +19,8 @@ export class LineIterator implements AsyncIterableIterator<string> {
   #isDone = false;
 
   /** The command starts with the first `next()`, so that lines that nobody reads leave nothing waiting. */
-  constructor(launch: () => Launched) {
+  constructor(launch: () => Launched, delimiter = '\n') {
+    this[GIVES_LINES] = delimiter;
     this.#launch = launch;
   }
 

@@ -5,6 +5,7 @@ import type { Input } from '../input/source.ts';
 import type { Recorder } from '../log/events.ts';
 import type { Logger, LogLevel } from '../log/log.ts';
 import type { StreamName } from '../output/captured.ts';
+import type { ReadyCondition } from '../ready/condition.ts';
 import type { CapturedOutput, RunResult } from '../result/result.ts';
 
 type Output = Destination | 'inherit' | 'close' | 'merge';
@@ -51,6 +52,11 @@ export interface RunOptions extends Omit<SpawnOptions, 'stdin' | 'stdout' | 'std
   readonly recorder?: Recorder | undefined;
   /** `false` judges a pipeline by its last stage alone. Default: `true`. */
   readonly pipefail?: boolean | undefined;
+  /**
+   * Seeks programs first in `node_modules/.bin` of `cwd` and its parents, but not of a parent that anyone can write
+   * to. A directory is searched from in place of `cwd`. Default: `false`.
+   */
+  readonly preferLocal?: boolean | string | URL | undefined;
 }
 
 /** How to run a command whose output is captured. */
@@ -63,6 +69,12 @@ export interface CaptureOptions extends RunOptions {
   readonly outputInError?: boolean | undefined;
 }
 
+/** How to read a command's lines. */
+export interface LinesOptions extends CaptureOptions {
+  /** What ends a line, such as `'\0'`. With it, a CR is data. Default: LF or CRLF. */
+  readonly delimiter?: string | undefined;
+}
+
 /** How to start a command in the background. Its streams default to `'ignore'`. */
 export interface StartOptions extends Omit<CaptureOptions, 'stdin' | 'stdout' | 'stderr'> {
   readonly stdin?: SpawnOptions['stdin'];
@@ -70,7 +82,14 @@ export interface StartOptions extends Omit<CaptureOptions, 'stdin' | 'stdout' | 
   readonly stderr?: Output | 'pipe' | undefined;
   /** Captures the output, for `child.output` and the result. Default: `false`. */
   readonly capture?: boolean | undefined;
+  /** What `child.ready()` waits for. A list waits for all. */
+  readonly ready?: ReadyCondition | readonly ReadyCondition[] | undefined;
+  /** Stops the tree if it is not ready this long after its start; 0 and Infinity mean never. Default: 30000. */
+  readonly readyTimeout?: number | undefined;
 }
+
+/** The options of whichever function was called. */
+export type AnyOptions = StartOptions & Pick<LinesOptions, 'delimiter'>;
 
 /** Options for many calls. A call's own options win, `env` merges, and what cannot apply to a call is left out. */
 export type Defaults = CaptureOptions;

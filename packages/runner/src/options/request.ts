@@ -13,8 +13,8 @@ import { secretsOfInput } from '../input/source.ts';
 import type { StreamName } from '../output/captured.ts';
 import { encodingNamed } from '../output/encoding.ts';
 import { withDefaults } from './defaults.ts';
-import type { Defaults, StartOptions } from './options.ts';
-import { checkRivals, RUN_RULES, START_RULES } from './rules.ts';
+import type { AnyOptions, Defaults, StartOptions } from './options.ts';
+import { checkRivals, LINES_RULES, RUN_RULES, refuseOthersOptions, START_RULES } from './rules.ts';
 
 /** One use of a function of the runner, not yet checked. */
 export interface Call {
@@ -30,7 +30,7 @@ export interface Request {
   readonly verb: Call['verb'];
   readonly commands: readonly CheckedCommand[];
   readonly isPipeline: boolean;
-  readonly options: StartOptions;
+  readonly options: AnyOptions;
   /** The call's own options. One of these that cannot apply is an error, while such a default is left out. */
   readonly given: StartOptions;
   readonly captures: Readonly<Record<StreamName, boolean>>;
@@ -43,7 +43,8 @@ let hasWarnedOfSilence = false;
 
 export function checkCall({ verb, command, options: given = {}, defaults, site }: Call): Request {
   const commands = stagesOf(command);
-  const rules = verb === 'start' ? START_RULES : RUN_RULES;
+  const rules = verb === 'start' ? START_RULES : verb === 'lines' ? LINES_RULES : RUN_RULES;
+  refuseOthersOptions(given, rules, verb);
   checkOptions(given, rules);
   checkRivals(given);
   refuseIdleOptions(given, commands);
@@ -81,7 +82,7 @@ function asDecoded(
 }
 
 function checkCombination(
-  { argv0, fds, logger, logLevel }: StartOptions,
+  { argv0, fds, logger, logLevel, ready, readyTimeout }: StartOptions,
   commands: readonly CheckedCommand[],
 ): void {
   if (argv0 !== undefined && commands.length > 1) {
@@ -90,17 +91,24 @@ function checkCombination(
   if (fds && commands.length > 1 && Object.values(fds).includes('pipe')) {
     throw new OptionError("Option fds has a 'pipe', which leads to one program, but a pipeline has several");
   }
+  if (readyTimeout !== undefined && ready === undefined) {
+    throw new OptionError('Option readyTimeout limits a wait, but there is no option ready to say what for');
+  }
   if (logger && logLevel && typeof logger[logLevel] !== 'function') {
     throw new OptionError(`Option logLevel is '${logLevel}', but the logger has no such method`);
   }
 }
 
 function refuseCaptureOptions(
-  { maxBuffer, echo = 'never', outputInError }: StartOptions,
+  { maxBuffer, echo = 'never', outputInError, ready }: StartOptions,
   verb: string,
 ): void {
   const name =
-    maxBuffer !== undefined ? 'maxBuffer' : echo !== 'never' ? 'echo' : outputInError && 'outputInError';
+    maxBuffer !== undefined
+      ? 'maxBuffer'
+      : echo !== 'never'
+        ? 'echo'
+        : outputInError && !ready && 'outputInError';
   if (!name) return;
   const remedy = verb === 'start' ? 'Add capture: true' : 'Use runWithCapture()';
   throw new OptionError(`Option ${name} is about captured output, but ${verb}() captures none. ${remedy}`);

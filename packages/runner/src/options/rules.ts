@@ -7,12 +7,13 @@ import {
   SPAWN_RULES,
   suggest,
 } from '@brood/core/internal';
-import { checkDestination, hasMethod } from '@brood/pipe/internal';
+import { checkDestination, hasMethod, LINE_RULES } from '@brood/pipe/internal';
 import { aDialog } from '../input/dialog.ts';
 import { anInput } from '../input/source.ts';
 import { aLogger, LOG_LEVELS } from '../log/log.ts';
 import { anEncoding } from '../output/encoding.ts';
-import type { StartOptions } from './options.ts';
+import { someConditions } from '../ready/condition.ts';
+import type { Defaults, LinesOptions, StartOptions } from './options.ts';
 
 const OUTPUT_KEYWORDS = ['inherit', 'ignore', 'close', 'pipe', 'merge'];
 
@@ -31,7 +32,7 @@ const someExitCodes: Rule = (codes, name) => {
   for (const [index, code] of codes.entries()) anExitCode(code, `${name}[${index}]`);
 };
 
-export const RUN_RULES: Rules<Omit<StartOptions, 'capture'>> = {
+export const RUN_RULES: Rules<Defaults> = {
   ...SPAWN_RULES,
   stdin(stdin, name) {
     if (hasMethod(stdin, Symbol.asyncIterator))
@@ -60,9 +61,26 @@ export const RUN_RULES: Rules<Omit<StartOptions, 'capture'>> = {
   logCommand: (text, name) => typeof text === 'boolean' || rules.aText(text, name),
   recorder: rules.aFunction,
   pipefail: rules.aBoolean,
+  preferLocal: (from, name) =>
+    typeof from === 'string' || from instanceof URL ? rules.aPath(from, name) : rules.aBoolean(from, name),
 };
 
-export const START_RULES: Rules<StartOptions> = { ...RUN_RULES, capture: rules.aBoolean };
+export const LINES_RULES: Rules<LinesOptions> = { ...RUN_RULES, delimiter: LINE_RULES.delimiter };
+
+export const START_RULES: Rules<StartOptions> = {
+  ...RUN_RULES,
+  capture: rules.aBoolean,
+  ready: someConditions,
+  readyTimeout: rules.aDuration,
+};
+
+/** Throws an OptionError for an option that only another function has, which is clearer than calling it unknown. */
+export function refuseOthersOptions(options: unknown, own: object, verb: string): void {
+  for (const name in options as object) {
+    const owner = name in own ? undefined : name in START_RULES ? 'start' : name in LINES_RULES && 'lines';
+    if (owner) throw new OptionError(`Option ${name} is for ${owner}(), and means nothing to ${verb}()`);
+  }
+}
 
 /** Throws an OptionError if two options that were given together ask for different things. */
 export function checkRivals(options: StartOptions): void {

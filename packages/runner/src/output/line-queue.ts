@@ -18,9 +18,9 @@ export class LineQueue implements Sink {
   readonly #batches: string[][] = [];
   #discarding = false;
 
-  constructor(flow: Flow, encoding: Encoding, maxLineLength: number) {
+  constructor(flow: Flow, encoding: Encoding, maxLineLength: number, delimiter: string | undefined) {
     this.#flow = flow;
-    this.#splitter = new LineSplitter(encoding.newDecoder(), maxLineLength);
+    this.#splitter = new LineSplitter(encoding.newDecoder(), maxLineLength, delimiter);
   }
 
   /** The oldest lines, if there are any. */

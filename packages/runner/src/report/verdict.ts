@@ -15,6 +15,7 @@ import { OutputLimitError, ProcessIOError } from '@brood/pipe/internal';
 import type { DialogStep } from '../input/dialog.ts';
 import type { Request } from '../options/request.ts';
 import type { Captured, StreamName } from '../output/captured.ts';
+import type { Unready } from '../ready/vigil.ts';
 import {
   AbortError,
   FailedError,
@@ -48,6 +49,9 @@ export interface Evidence extends Outcome {
   readonly ioFailure: IOFailure | undefined;
   readonly outputHeld: boolean;
   readonly unanswered: readonly DialogStep[];
+  readonly unready: Unready | undefined;
+  /** To whoever awaits `ready()`, any ending that comes first is a failure. */
+  readonly mustBeReady?: boolean;
 }
 
 /** `status` is the result without any output, and `ending` says how it ended. */
@@ -62,12 +66,15 @@ export function judge(evidence: Evidence, request: Request): Judgement {
   const { options, secrets, site } = request;
   const index = decidingStage(evidence, options);
   const own = statusOf(results, results[index] as Result, evidence.command);
-  const succeeded = (cause === undefined || cause.kind === 'stop') && isExpected(own, options);
-  let ending = endingInWords(own, cause, succeeded);
-  if (!succeeded && !cause) {
+  const isAsExpected = (cause === undefined || cause.kind === 'stop') && isExpected(own, options);
+  const succeeded = isAsExpected && !evidence.mustBeReady;
+  let ending = endingInWords(own, cause, isAsExpected);
+  if (!isAsExpected && !cause) {
     if (results.length > 1 && own.exitCode !== 0) ending += ` in stage ${index + 1} of ${results.length}`;
     ending += expectationInWords(own, options);
   }
+  if (evidence.unready && !succeeded && own.pid !== undefined)
+    ending += ` before it was ready, while waiting for ${evidence.unready.awaited}`;
 
   const error =
     succeeded && evidence.unanswered.length === 0 ? undefined : errorOf(evidence, own, ending, request);
@@ -140,10 +147,14 @@ function ioErrorOf(
 }
 
 /** What happened, what ran, and what it printed. */
-function messageOf(what: string, { command, captured }: Evidence, { options, secrets }: Request): string {
+function messageOf(
+  what: string,
+  { command, captured, unready }: Evidence,
+  { options, secrets }: Request,
+): string {
   const parts = [`${subject(options.name)} ${escapeControl(plainText(what, secrets))}`, `$ ${command}`];
   for (const stream of options.outputInError === false ? [] : (['stdout', 'stderr'] as const)) {
-    const excerpt = captured[stream] && excerptOf(captured[stream], secrets);
+    const excerpt = captured[stream] ? excerptOf(captured[stream], secrets) : unready?.output[stream];
     if (excerpt) parts.push(`${stream}:`, excerpt);
   }
   return parts.join('\n');

@@ -14,7 +14,7 @@ export class SignaledError extends CommandError {
   override name = 'SignaledError';
 }
 
-/** It ran past `timeout` or `idleTimeout`. */
+/** It ran past `timeout`, `idleTimeout` or `readyTimeout`. */
 export class TimeoutError extends CommandError {
   override readonly code = 'BROOD_TIMEOUT';
   override name = 'TimeoutError';

@@ -3,7 +3,7 @@ import type { Runnable } from '../command/pipeline.ts';
 import type { Argument } from '../command/template.ts';
 import type { Isolating } from '../isolate/types.ts';
 import type { BackgroundChild } from '../launch/background.ts';
-import type { CaptureOptions, Defaults, RunOptions, StartOptions } from '../options/options.ts';
+import type { CaptureOptions, Defaults, LinesOptions, RunOptions, StartOptions } from '../options/options.ts';
 import type { CapturedOutput, ResultWhen } from '../result/result.ts';
 
 /** Lets the result's type follow `throwOnError`. */
@@ -14,6 +14,9 @@ export interface Throwing<Throws extends boolean> {
 export type ThrowsUnder<Options, Default extends boolean> = 'throwOnError' extends keyof Options
   ? Extract<Options['throwOnError'], boolean>
   : Default;
+
+/** Types the parameters of functions among options whose own type is still being inferred. */
+type Callbacks = Pick<StartOptions, 'ready' | 'onOutput' | 'onResult' | 'expectedExitCodes' | 'recorder'>;
 
 /** The ways to run a command. `Subject` is what they take: a command, or a bound command's arguments. */
 export interface Running<Subject, Default extends boolean> {
@@ -33,11 +36,11 @@ export interface Running<Subject, Default extends boolean> {
    * The lines of a command's stdout, as they come. It starts with the loop, and leaving the loop stops it.
    * Here `maxBuffer` is also the most characters in a line, by default 64 × 1024 × 1024.
    */
-  lines(command: Subject, options?: CaptureOptions): AsyncIterableIterator<string>;
+  lines(command: Subject, options?: LinesOptions): AsyncIterableIterator<string>;
   /** Starts a command in the background. Bad input throws at once; every other failure surfaces from `wait()`. */
   start<const Options extends StartOptions = Record<never, never>>(
     command: Subject,
-    options?: Exactly<Options, StartOptions>,
+    options?: Exactly<Options, StartOptions> & Callbacks,
   ): BackgroundChild<Options, ThrowsUnder<Options, Default>>;
 }
 

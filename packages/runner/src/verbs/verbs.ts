@@ -2,12 +2,12 @@ import { callSite } from '@brood/core/internal';
 import { type BackgroundHandle, handleOf } from '../launch/background.ts';
 import { type Launched, launch } from '../launch/launch.ts';
 import { LineIterator } from '../launch/line-iterator.ts';
-import type { Defaults, StartOptions } from '../options/options.ts';
+import type { AnyOptions, Defaults } from '../options/options.ts';
 import type { Call } from '../options/request.ts';
 import { shieldStreams } from '../options/streams.ts';
 import type { CapturedOutput, RunResult } from '../result/result.ts';
 
-type Verb<Returned> = (command: unknown, options?: StartOptions) => Returned;
+type Verb<Returned> = (command: unknown, options?: AnyOptions) => Returned;
 
 /** The ways to run a command, loosely typed. `Runner` and `BoundCommand` are their public types. */
 export interface Verbs {
@@ -23,11 +23,7 @@ export function verbsOf(
   defaults: Defaults | undefined,
   commandOf = (given: unknown): unknown => given,
 ): Verbs {
-  const prepare = (
-    verb: Call['verb'],
-    given: unknown,
-    options: StartOptions | undefined,
-  ): (() => Launched) => {
+  const prepare = (verb: Call['verb'], given: unknown, options: AnyOptions | undefined): (() => Launched) => {
     const site = callSite(verbs[verb]);
     const letGo = shieldStreams(options);
     return () => {
@@ -48,7 +44,7 @@ export function verbsOf(
       settle(prepare('capture', command, options)).then(
         (result) => (result as RunResult & CapturedOutput).stdout,
       ),
-    lines: (command, options) => new LineIterator(prepare('lines', command, options)),
+    lines: (command, options) => new LineIterator(prepare('lines', command, options), options?.delimiter),
     start: (command, options) => handleOf(prepare('start', command, options)()),
   };
   return verbs;
