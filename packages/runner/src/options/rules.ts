@@ -74,11 +74,11 @@ export const START_RULES: Rules<StartOptions> = {
   readyTimeout: rules.aDuration,
 };
 
-/** Throws an OptionError for an option that only another function has, which is clearer than calling it unknown. */
+/** Throws an OptionError for an option that only another function has, and names that function. */
 export function refuseOthersOptions(options: unknown, own: object, verb: string): void {
   for (const name in options as object) {
     const owner = name in own ? undefined : name in START_RULES ? 'start' : name in LINES_RULES && 'lines';
-    if (owner) throw new OptionError(`Option ${name} is for ${owner}(), and means nothing to ${verb}()`);
+    if (owner) throw new OptionError(`Unknown option '${name}' for ${verb}(). It is for ${owner}()`);
   }
 }
 
