@@ -1,6 +1,7 @@
 export { accept } from './definition/accept.ts';
 export { arg } from './definition/arg.ts';
 export { ContextualError, type ErrorHandler } from './definition/contextual-error.ts';
+export { type Defining, define } from './definition/define.ts';
 export { load, loadGit, loadPackage } from './definition/external.ts';
 export { flag } from './definition/flag.ts';
 export { Interruption } from './definition/interruption.ts';

@@ -20,10 +20,10 @@ const open = (...parts: Parameters<typeof program>) => inTerminal(command(...par
 const REPL = JSON.stringify([
   process.execPath,
   '-e',
-  `let n = 0; process.on('SIGINT', () => console.log('caught', ++n));
+  `let n = 0; process.on('SIGINT', () => console.log('caught ' + ++n));
    process.on('SIGTERM', () => { console.log('terminated'); setTimeout(() => process.exit(), 200); });
    process.stdin.once('data', () => { console.log('bye'); process.exit(); });
-   console.log('ready', process.pid, process.ppid);`,
+   console.log('ready %s %s', process.pid, process.ppid);`,
 ]);
 const pidsIn = async (session) => (await session.shows(/ready (\d+) (\d+)/)).slice(1).map(Number);
 

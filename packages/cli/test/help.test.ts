@@ -136,3 +136,19 @@ describe('on a terminal', () => {
     expect(await show('stty rows 5; PAGER=absent')).toContain('Mine');
   });
 });
+
+test('help has long descriptions of groups, names of acceptors, and lines that are never wrapped', async () => {
+  const line = `${'a  b '.repeat(20)}c`;
+  const root = {
+    desc: [line],
+    groups: { colors: { longDesc: 'About colours.' } },
+    flags: {
+      tint: flag({ group: 'colors', desc: [line], accept: accept.named('a hex number', /[\da-f]+/) }),
+    },
+    run() {},
+  };
+  const { stdout } = await call(root, '--help');
+  expect(stdout.split(line)).toHaveLength(3);
+  expect(stdout).toMatch(/Colors:\n {2}About colours\.\n\n +--tint=TINT.*\(a hex number\)/s);
+  expect((await call(root, '--tint z')).stderr).toContain('expected a hex number');
+});

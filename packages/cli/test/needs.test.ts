@@ -1,7 +1,7 @@
 import { arg, exec, tool } from '@brood/cli';
 import { expect, test } from 'vitest';
 import { isAlive, until } from '../../../test-support/processes.ts';
-import { call, cliOf } from './support/tools.ts';
+import { call, cliOf, saying } from './support/tools.ts';
 
 function graph(needs: Record<string, string[]>, work = {}) {
   const toolOf = (name) =>
@@ -65,4 +65,19 @@ test('a failure stops the rest, leaves no process, and gives its exit code', asy
 test('needs do not run for help or a usage error', async () => {
   const root = graph({ a: ['b'], b: [] }, { b: ({ exit }) => exit(9) });
   expect([(await call(root, 'a -h')).exitCode, (await call(root, 'a --no')).exitCode]).toEqual([0, 2]);
+});
+
+test('a name that starts with ./ or ../ is sought beside the tool', async () => {
+  const inner = { x: saying('inner'), a: tool({ delegateTo: './x 1' }), b: tool({ needs: ['../x'] }) };
+  const root = { tools: { x: saying('outer'), db: tool({ tools: inner }) } };
+  expect([(await call(root, 'db a 2')).stdout, (await call(root, 'db b')).stdout]).toEqual([
+    'inner 1 2\n',
+    'outer\n',
+  ]);
+});
+
+test('a chain of needs may be longer than the stack is deep', async () => {
+  const links = Array.from({ length: 3000 }, (_, at) => [`t${at}`, tool({ needs: [`t${at + 1}`] })]);
+  const tools = { ...Object.fromEntries(links), t3000: saying('end') };
+  expect(await call({ tools }, 't0')).toEqual({ exitCode: 0, stdout: 'end\n', stderr: '' });
 });

@@ -1,5 +1,6 @@
 import { arg, type Context, type Exec, exec, flag, tool, UsageError } from '../index.ts';
-import { prefixed } from './prefixed.ts';
+import { hasColor, showingColor } from '../output/paint.ts';
+import { prefixed } from '../output/prefixed.ts';
 import { type Step, summary, tint } from './steps.ts';
 
 type DoContext = Context<object> & { readonly exec: Exec };
@@ -71,8 +72,9 @@ async function sideBySide(steps: readonly Step[], context: DoContext): Promise<v
   process.getBuiltinModule('node:events').setMaxListeners(0, stopper.signal);
   const { signal } = stopper;
   const runs = steps.map(async (step) => {
-    const stdout = prefixed(tint(step, steps, context.stdout, context), context.stdout);
-    const stderr = prefixed(tint(step, steps, context.stderr, context), context.stderr);
+    const under = (target: Context['stdout']) =>
+      showingColor(prefixed(tint(step, steps, target, context), target), hasColor(target, context.env));
+    const [stdout, stderr] = [under(context.stdout), under(context.stderr)];
     // Several tools cannot share a keyboard.
     const options = { stdin: Readable.from([]), stdout, stderr, signal, throwOnError: false };
     try {

@@ -1,5 +1,8 @@
-import { fromPattern } from './acceptor.ts';
-import type { Acceptor } from './model.ts';
+import { type Accepted, fromPattern, isAcceptSpec, toAcceptor } from './acceptor.ts';
+import { orMistake, throwMistakeIn } from './mistake.ts';
+import type { Acceptor, AcceptSpec } from './model.ts';
+import { captureOrigin } from './origin.ts';
+import { checkOptions, FUNCTION, TEXT } from './shape.ts';
 
 /** An acceptor from a reader that returns undefined for what it refuses. */
 function reading<Value>(desc: string, read: (text: string) => Value | undefined): Acceptor<Value> {
@@ -60,6 +63,10 @@ const path: Acceptor<string> = {
 };
 
 function range(min: number, max: number, of: Acceptor<number> = number): Acceptor<number> {
+  return orMistake(captureOrigin(range), string, () => between(min, max, of));
+}
+
+function between(min: number, max: number, of: Acceptor<number>): Acceptor<number> {
   if (!(min <= max)) throw new RangeError(`accept.range(${min}, ${max}) holds no number`);
   const desc = `${of.desc ?? 'a number'} from ${min} to ${max}`;
   return {
@@ -78,7 +85,28 @@ function pattern<Value>(
   convert: (text: string, ...groups: string[]) => Value,
 ): Acceptor<Value>;
 function pattern(regexp: RegExp, convert = (text: string): unknown => text): Acceptor {
-  return fromPattern(regexp, convert);
+  return orMistake(captureOrigin(pattern), string, () => {
+    const given = { regexp: regexp ?? null, convert };
+    checkOptions('accept.pattern', given, {
+      regexp: ['a RegExp', (value) => value instanceof RegExp],
+      convert: FUNCTION,
+    });
+    return fromPattern(regexp, convert);
+  });
+}
+
+function named<const Spec extends AcceptSpec>(desc: string, spec: Spec): Acceptor<Accepted<Spec>> {
+  return orMistake(captureOrigin(named), string, () => {
+    const given = { desc: desc ?? null, spec: spec ?? null };
+    checkOptions('accept.named', given, {
+      desc: TEXT,
+      spec: ['something that "accept" takes', isAcceptSpec],
+    });
+    throwMistakeIn(spec);
+    const inner = spec instanceof RegExp ? fromPattern(spec, (text) => text, desc) : toAcceptor(spec);
+    const { choices, complete } = inner;
+    return { desc, choices, complete, parse: (text, where) => inner.parse(text, where) as Accepted<Spec> };
+  });
 }
 
 /** Ready-made values for the `accept` setting of a flag or an argument. */
@@ -103,4 +131,6 @@ export const accept = {
   range,
   /** Text that the RegExp matches whole, passed with its groups to `convert`. */
   pattern,
+  /** Anything that `accept` takes, under a name for help: `accept.named('a hex number', /[\da-f]+/)`. */
+  named,
 } as const;

@@ -32,10 +32,10 @@ export function toAcceptor(spec: AcceptSpec): Acceptor {
 export function fromPattern<Value>(
   pattern: RegExp,
   convert: (text: string, ...groups: string[]) => Value,
+  desc = `text that matches ${pattern}`,
 ): Acceptor<Value> {
   // Sticky and a lookahead, not ^ and $, which under the m flag would match one line of several.
   const whole = new RegExp(`(?:${pattern.source})(?![\\s\\S])`, `${pattern.flags.replace(/[gy]/g, '')}y`);
-  const desc = `text that matches ${pattern}`;
   return {
     desc,
     parse(text) {

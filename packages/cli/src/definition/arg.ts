@@ -1,25 +1,32 @@
+import { withPlainDesc } from './desc.ts';
 import type { Absent, Parsed } from './infer.ts';
 import type { AcceptSpec, Arg, ArgOptions } from './model.ts';
-import { captureOrigin } from './origin.ts';
+import { captureOrigin, type Origin } from './origin.ts';
+import type { Arity, Written } from './settings.ts';
 
 function required<const Accept extends AcceptSpec = never>(
-  settings: ArgOptions<Accept> = {},
+  settings: Written<ArgOptions<Accept>> = {},
 ): NoInfer<Arg<Parsed<Accept, undefined>>> {
-  return Object.freeze({ kind: 'arg', arity: 'required', settings, origin: captureOrigin(required) });
+  return argOf('required', settings, captureOrigin(required));
 }
 
 function optional<const Accept extends AcceptSpec = never, Default = undefined>(
-  settings: ArgOptions<Accept> & { readonly default?: Default } & NoInfer<{
+  settings: Written<ArgOptions<Accept>> & { readonly default?: Default } & NoInfer<{
       readonly default?: Parsed<Accept, Default> | null | undefined;
     }> = {},
 ): NoInfer<Arg<Parsed<Accept, Default> | Absent<Parsed<Accept, Default>, Default>>> {
-  return Object.freeze({ kind: 'arg', arity: 'optional', settings, origin: captureOrigin(optional) });
+  return argOf('optional', settings, captureOrigin(optional));
 }
 
 function remaining<const Accept extends AcceptSpec = never>(
-  settings: ArgOptions<Accept> & NoInfer<{ readonly default?: readonly Parsed<Accept, undefined>[] }> = {},
+  settings: Written<ArgOptions<Accept>> &
+    NoInfer<{ readonly default?: readonly Parsed<Accept, undefined>[] }> = {},
 ): NoInfer<Arg<Parsed<Accept, undefined>[]>> {
-  return Object.freeze({ kind: 'arg', arity: 'remaining', settings, origin: captureOrigin(remaining) });
+  return argOf('remaining', settings, captureOrigin(remaining));
+}
+
+function argOf(arity: Arity, settings: object, origin: Origin): Arg<never> {
+  return Object.freeze({ kind: 'arg', arity, settings: withPlainDesc(settings), origin });
 }
 
 /** Defines positional arguments. They are filled in the order of their keys: required, optional, remaining. */

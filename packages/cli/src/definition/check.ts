@@ -1,5 +1,6 @@
 import { isAcceptSpec } from './acceptor.ts';
 import { DefinitionError } from './definition-error.ts';
+import { throwMistakeIn } from './mistake.ts';
 import type { Flags, Mixin, Tool } from './model.ts';
 import { locate, type Origin } from './origin.ts';
 import {
@@ -21,8 +22,9 @@ import {
 } from './shape.ts';
 
 const LONG_DESC = either(TEXT, listOf('paragraphs', either(TEXT, WORDS)), [
-  '{ file }',
-  (value) => isRecord(value) && typeof value.file === 'string',
+  '{ file } or { data }',
+  (value) =>
+    isRecord(value) && Object.keys(value).length === 1 && typeof (value.file ?? value.data) === 'string',
 ]);
 const COMPLETER = either(oneOf('files', 'directories'), listOf('candidates', either(TEXT, RECORD)), FUNCTION);
 const MIXINS = listOf('mixins, such as [exec()]', ['a mixin', (value) => hasKind(value, 'mixin')]);
@@ -53,6 +55,7 @@ const ARG: Record<string, Shape> = {
 const GROUP: Shape = {
   type: oneOf('optional', 'required', 'exactlyOne', 'atMostOne', 'atLeastOne'),
   desc: TEXT,
+  longDesc: LONG_DESC,
 };
 const PARSING: Shape = { flagsBeforeArgs: SWITCH, exactFlags: SWITCH, unknownFlagsAsArgs: SWITCH };
 const ON_SIGNAL: Shape = { SIGINT: FUNCTION, SIGTERM: FUNCTION, SIGHUP: FUNCTION };
@@ -90,6 +93,8 @@ export function refuse(message: string, origin: Origin | undefined): never {
 }
 
 function check(what: string, settings: unknown, shape: Shape, origin: Origin | undefined): void {
+  throwMistakeIn(settings);
+  throwMistakeIn((settings as { accept?: unknown } | undefined)?.accept);
   const mistake = findMistake(settings, shape);
   if (mistake) refuse(`${what}${mistake}`, origin);
 }

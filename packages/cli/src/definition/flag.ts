@@ -1,9 +1,11 @@
+import { withPlainDesc } from './desc.ts';
 import type { FlagDefault, FlagValue, Given, Spelling, Widen } from './infer.ts';
 import type { AcceptSpec, Completer, Flag } from './model.ts';
 import { captureOrigin } from './origin.ts';
-import type { NamedHandler, PlainFlagSettings } from './settings.ts';
+import type { NamedHandler, PlainFlagSettings, Written } from './settings.ts';
 
-interface FlagOptions<Accept, Default, Handler, Required, Group, Complete> extends PlainFlagSettings {
+interface FlagOptions<Accept, Default, Handler, Required, Group, Complete>
+  extends Written<PlainFlagSettings> {
   /** Checks and converts the value: a RegExp, a list, a function, a Standard Schema or one of `accept`. */
   readonly accept?: Accept;
   /** The value when neither the flag nor its variable is given. A number implies `accept.number`. */
@@ -60,7 +62,7 @@ export function flag(...definition: readonly unknown[]): Flag {
     kind: 'flag',
     // Checked when the tool is finished, where a mistake can name the tool and spare its siblings.
     spellings: (hasSettings ? definition.slice(0, -1) : definition) as readonly string[],
-    settings: hasSettings ? last : {},
+    settings: hasSettings ? withPlainDesc(last) : {},
     origin: captureOrigin(flag),
   });
 }

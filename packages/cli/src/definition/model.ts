@@ -139,7 +139,7 @@ export interface ToolSettings {
   readonly tools?: Readonly<Record<string, ToolEntry>>;
   /** Other names for this tool, in the same namespace. */
   readonly aliases?: readonly string[];
-  /** The full name of a tool to run in this one's place, with the same arguments. */
+  /** A tool to run in this one's place, with the same arguments: its full name, or one such as `./sibling`. */
   readonly delegateTo?: ToolCall;
   /** Tools to run first: each once per invocation, and independent ones side by side. */
   readonly needs?: readonly ToolCall[];

@@ -4,9 +4,16 @@ import type { Origin } from './origin.ts';
 /**
  * A long description. Text is wrapped, with a blank line between paragraphs; indented lines stay as they are.
  * In a list, each string is a paragraph and each inner list holds lines that are never wrapped.
- * `{ file }` is relative to the file of the definition.
+ * `{ file }` is relative to the file of the definition, and `{ data }` is sought as by `findData`.
  */
-export type LongDesc = string | readonly (string | readonly string[])[] | { readonly file: string };
+export type LongDesc =
+  string | readonly (string | readonly string[])[] | { readonly file: string } | { readonly data: string };
+
+/** Settings as they are written, where `desc` may be a list. */
+export type Written<Settings> = Omit<Settings, 'desc'> & {
+  /** One line, for listings, help and completion. In a list, as `['a  b']`, it is never wrapped. */
+  readonly desc?: string | readonly [string] | undefined;
+};
 
 /** What flags and arguments have in common. */
 export interface Described {
@@ -50,6 +57,8 @@ export type ToolCall = string | readonly string[];
 export interface FlagGroup {
   readonly type?: 'optional' | 'required' | 'exactlyOne' | 'atMostOne' | 'atLeastOne';
   readonly desc?: string;
+  /** More for `--help`. */
+  readonly longDesc?: LongDesc;
 }
 
 /** Switches for the parser. All are off by default. */

@@ -3,6 +3,8 @@ import type { Arity, FlagGroup, ToolSource } from './settings.ts';
 /** What descriptions of flags and of arguments have in common. */
 export interface ValueInfo {
   readonly desc: string | undefined;
+  /** Set if `desc` is not to be wrapped. */
+  readonly unwrapped?: true;
   /** Paragraphs with blank lines between them. Indented lines are not to be wrapped. */
   readonly longDesc: string | undefined;
   readonly default: unknown;
@@ -35,6 +37,8 @@ export interface ArgInfo extends ValueInfo {
 export interface ToolInfo {
   readonly name: readonly string[];
   readonly desc: string | undefined;
+  /** Set if `desc` is not to be wrapped. */
+  readonly unwrapped?: true;
   readonly longDesc: string | undefined;
   readonly aliases: readonly string[];
   readonly runnable: boolean;

@@ -1,3 +1,4 @@
+import { withPlainDesc } from './desc.ts';
 import type { Flat, MixedMembers, MixedOptions } from './mixin.ts';
 import type {
   Arg,
@@ -13,7 +14,7 @@ import type {
   Values,
 } from './model.ts';
 import { captureOrigin } from './origin.ts';
-import type { ToolCall } from './settings.ts';
+import type { ToolCall, Written } from './settings.ts';
 
 export function isRunnable(tool: Tool): boolean {
   return tool.run !== undefined || tool.delegateTo !== undefined || (tool.needs?.length ?? 0) > 0;
@@ -21,6 +22,15 @@ export function isRunnable(tool: Tool): boolean {
 
 export function wordsOf(call: ToolCall): readonly string[] {
   return typeof call === 'string' ? call.split(/\s+/).filter(Boolean) : call;
+}
+
+/** The full name that a call stands for, if it starts with `./` or `../`, as a path beside `from` would. */
+export function fullWords(call: ToolCall, from: readonly string[]): readonly string[] | undefined {
+  const [first = '', ...rest] = wordsOf(call);
+  const lead = /^(\.\.?\/)+/.exec(first)?.[0];
+  if (lead === undefined) return undefined;
+  const depth = Math.max(from.length - 1, 0) - (lead.match(/\.\./g)?.length ?? 0);
+  return depth < 0 ? undefined : [...from.slice(0, depth), first.slice(lead.length), ...rest];
 }
 
 type RequiredGroup<G> = { [Name in keyof G]: G[Name] extends { type: 'required' } ? Name : never }[keyof G];
@@ -43,7 +53,7 @@ export function tool<
   const M extends readonly Mixin[] = [],
   V extends Values = Nothing,
 >(
-  definition: ToolSettings & {
+  definition: Written<ToolSettings> & {
     /** Flags, by their key in `options`. */
     readonly flags?: F;
     /** Positional arguments in order, by their key in `options`. */
@@ -60,5 +70,5 @@ export function tool<
     >,
 ): Tool;
 export function tool(definition: object): Tool {
-  return Object.freeze({ ...definition, kind: 'tool', origin: captureOrigin(tool) });
+  return Object.freeze({ ...withPlainDesc(definition), kind: 'tool', origin: captureOrigin(tool) });
 }

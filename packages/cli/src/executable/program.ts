@@ -1,6 +1,7 @@
 import { doTool, systemTools } from '../builtins.ts';
 import * as api from '../index.ts';
 import { Cli, defaultMiddleware, type Middleware, tool } from '../index.ts';
+import { runOf } from '../running/context.ts';
 // Every run searches for tool files, so the bundle of this program holds that part from the start.
 import '../loading/search.ts';
 
@@ -22,11 +23,20 @@ const sayHowToStart: Middleware = {
   },
 };
 
+/** Bare `brood` is asked what the project has, and not how `brood` works. */
+const listInBrief: Middleware = {
+  run(context, next) {
+    if (context.toolName.length === 0)
+      runOf(context).whenBare = async () => (await import('../help/show.ts')).showOverview(context, BUILT_IN);
+    return next();
+  },
+};
+
 const cli = new Cli({
   name: 'brood',
   version,
   extraDelimiters: ':.',
-  middleware: [sayHowToStart, ...defaultMiddleware()],
+  middleware: [sayHowToStart, ...defaultMiddleware(), listInBrief],
   // This executable is a bundle with its own copy of the framework, and loading a second would slow every run.
   toolImports: { '@brood/cli': api },
 }).addSearchPathHierarchy();

@@ -1,4 +1,5 @@
 import {
+  Exit,
   Interruption,
   reasonForWriteError,
   STOP_SIGNALS,
@@ -6,6 +7,7 @@ import {
 } from '../definition/interruption.ts';
 import { fail } from '../running/fail.ts';
 import type { Run } from '../running/run.ts';
+import { currentClaim } from '../running/shared-state.ts';
 import { dieByCtrlC, hasTerminal } from '../stopping/terminal.ts';
 
 /** How long a process whose run has failed may be held by what the tool left open. */
@@ -20,7 +22,7 @@ export async function runAsProcess(run: Run, start: () => Promise<number>): Prom
   let signals = 0;
   let wasInterrupted = false;
   let ended = false;
-  const late: unknown[] = [];
+  const late: Promise<number>[] = [];
 
   const interrupt = (name: StopSignal, beforeStop?: () => void) => {
     const interruption = new Interruption(name, ++signals);
@@ -35,7 +37,20 @@ export async function runAsProcess(run: Run, start: () => Promise<number>): Prom
     name === 'SIGINT' && main.keyboard
       ? main.keyboard.hear((beforeStop) => interrupt(name, beforeStop))
       : interrupt(name);
-  const onUncaught = (error: unknown) => (scope.isOver ? late.push(error) : scope.stop(error));
+  const onUncaught = (error: unknown) => {
+    const owner = currentClaim()?.run ?? run;
+    if (!owner.scope.isOver && !owner.scope.stopped) return owner.scope.stop(error);
+    // It is too late for that tool to fail by it, but it must be told, and must fail the whole.
+    const isFromStop = owner.scope.stopped && error instanceof Error && error.name === 'AbortError';
+    if (isFromStop || error instanceof Interruption || error === owner.scope.reason) return;
+    const reported = fail(owner, error);
+    late.push(reported);
+    if (!scope.isOver && !scope.stopped)
+      void reported.then(
+        (code) => code && scope.stop(new Exit(code)),
+        () => {},
+      );
+  };
   const onStuck = () => scope.stop(new Error('The tool is waiting for something that can never happen'));
   const listeners = [
     ...STOP_SIGNALS.map((name) => [name, () => onSignal(name)] as const),
@@ -59,7 +74,7 @@ export async function runAsProcess(run: Run, start: () => Promise<number>): Prom
     code = await start();
     // Node reports a rejection that nobody handles, as of a command that was not awaited, only after this turn.
     await new Promise((resolve) => setImmediate(resolve));
-    if (late.length > 0) code ||= await fail(run, late[0]);
+    for (const lateCode of await Promise.all(late)) code ||= lateCode;
   } finally {
     await main.keyboard?.close();
     ended = true;

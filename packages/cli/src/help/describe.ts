@@ -1,6 +1,9 @@
+import { refuse } from '../definition/check.ts';
+import { findData } from '../definition/data.ts';
+import { isUnwrapped } from '../definition/desc.ts';
 import type { Tool, ToolDefinition } from '../definition/model.ts';
 import { directoryOf, type Origin } from '../definition/origin.ts';
-import type { LongDesc } from '../definition/settings.ts';
+import type { LongDesc, ToolSource } from '../definition/settings.ts';
 import {
   type ArgRule,
   type FlagForm,
@@ -66,11 +69,12 @@ function describeNode(catalog: Catalog, node: ToolNode): ToolInfo {
 
 export function describe(definition: ToolDefinition): ToolInfo {
   const signature = signatureOf(definition);
-  const { name, desc, delegateTo, source } = definition;
+  const { name, desc, delegateTo, source, origin } = definition;
   return {
     name,
     desc,
-    longDesc: readLongDesc(definition.longDesc, definition.origin),
+    ...(isUnwrapped(definition) && { unwrapped: true }),
+    longDesc: readLongDesc(definition.longDesc, origin, source),
     aliases: definition.aliases ?? [],
     runnable: isRunnable(definition),
     namespace: definition.namespace,
@@ -79,14 +83,19 @@ export function describe(definition: ToolDefinition): ToolInfo {
     delegateTo: delegateTo === undefined ? undefined : wordsOf(delegateTo),
     flags: signature.flags
       .filter((flag) => flag.forms.length > 0 && !flag.settings.hidden)
-      .map((flag) => describeFlag(flag, signature)),
+      .map((flag) => describeFlag(flag, signature, source)),
     args: signature.args.map((arg) => ({
       key: arg.key,
       displayName: arg.label,
       arity: arg.arity,
-      ...describeValue(arg),
+      ...describeValue(arg, source),
     })),
-    groups: signature.groups,
+    groups: Object.fromEntries(
+      Object.entries(signature.groups).map(([name, group]) => {
+        const longDesc = readLongDesc(group.longDesc, origin, source);
+        return [name, longDesc === undefined ? group : { ...group, longDesc }];
+      }),
+    ),
     source,
     sourceName: undefined,
   };
@@ -94,7 +103,7 @@ export function describe(definition: ToolDefinition): ToolInfo {
 
 const isHidden = (name: readonly string[]): boolean => name.some((word) => word.startsWith('_'));
 
-function describeFlag(flag: FlagRule, signature: Signature): FlagInfo {
+function describeFlag(flag: FlagRule, signature: Signature, source: ToolSource): FlagInfo {
   const { key, settings, takesValue } = flag;
   return {
     key: typeof key === 'string' ? key : undefined,
@@ -105,15 +114,16 @@ function describeFlag(flag: FlagRule, signature: Signature): FlagInfo {
     repeatable: settings.handler !== undefined && settings.handler !== 'set',
     env: settings.env,
     group: settings.group,
-    ...describeValue(flag),
+    ...describeValue(flag, source),
     ...(takesValue ? {} : { accepts: undefined }),
   };
 }
 
-function describeValue({ settings, acceptor, origin }: FlagRule | ArgRule): ValueInfo {
+function describeValue({ settings, acceptor, origin }: FlagRule | ArgRule, source: ToolSource): ValueInfo {
   return {
     desc: settings.desc,
-    longDesc: readLongDesc(settings.longDesc, origin),
+    ...(isUnwrapped(settings) && { unwrapped: true }),
+    longDesc: readLongDesc(settings.longDesc, origin, source),
     default: settings.default,
     accepts: acceptor.desc,
     choices: acceptor.choices,
@@ -133,8 +143,16 @@ function spellingsOf(forms: readonly FlagForm[]): string[] {
   });
 }
 
-function readLongDesc(longDesc: LongDesc | undefined, origin: Origin | undefined): string | undefined {
+function readLongDesc(
+  longDesc: LongDesc | undefined,
+  origin: Origin | undefined,
+  source: ToolSource,
+): string | undefined {
   if (longDesc === undefined || typeof longDesc === 'string') return longDesc && dedent(longDesc);
+  if ('data' in longDesc) {
+    const file = findData(source, longDesc.data, 'file');
+    return dedent(readText(file ?? refuse(`"longDesc": no .data/ has a file "${longDesc.data}"`, origin)));
+  }
   if ('file' in longDesc) {
     return dedent(
       readText(process.getBuiltinModule('node:path').resolve(directoryOf(origin), longDesc.file)),

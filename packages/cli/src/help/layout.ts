@@ -7,12 +7,18 @@ export type Row = readonly [label: string, text: string];
 const INDENT = '  ';
 const GAP = 2;
 
+/** Stands for a space at which a line may not break. It is a noncharacter, which no text holds. */
+const GLUE = '\ufdd0';
+
+/** Text that `wrap` leaves on one line, with its spaces. */
+export const unbreakable = (text: string): string => text.replace(/\s/g, GLUE);
+
 /** Wraps a paragraph by display width. */
 export function wrap(text: string, width: number): string[] {
   const compact = text.replace(/[ \t\r\n]+/g, ' ').trim();
   // Text without spaces, as Chinese and Japanese are, has to be broken anywhere. A path or a URL must not be.
-  const hard = /[\u2e80-\ud7ff]/.test(compact);
-  return wrapAnsi(compact, Math.max(width, 1), { hard }).split('\n');
+  const hard = /[\u2e80-\ud7ff]/.test(compact) && !compact.includes(GLUE);
+  return wrapAnsi(compact, Math.max(width, 1), { hard }).replaceAll(GLUE, ' ').split('\n');
 }
 
 /** Wraps paragraphs and list items, and leaves indented lines as they are. */
@@ -52,4 +58,12 @@ export function table(rows: readonly Row[], column: number, width: number): stri
     if (used + GAP > column) return [head, ...lines];
     return [head + (lines[0] ?? '').slice(used), ...lines.slice(1)];
   });
+}
+
+/** A row whose text is cut where it would have been wrapped. */
+export function oneLine([label, text]: Row, column: number, width: number): string {
+  const head = INDENT + label + ' '.repeat(Math.max(column - stringWidth(INDENT + label), GAP));
+  const room = width - stringWidth(head);
+  const lines = wrap(text, room);
+  return (head + (lines.length > 1 ? `${wrap(text, room - 3)[0]}...` : lines[0])).trimEnd();
 }

@@ -1,7 +1,7 @@
 import type { ArgInfo, FlagInfo, ToolInfo } from '../definition/tool-info.ts';
 import type { Paint } from '../output/paint.ts';
 import { printable } from '../output/printable.ts';
-import { hang, type Row, table, textColumn, wrap, wrapText } from './layout.ts';
+import { hang, oneLine, type Row, table, textColumn, unbreakable, wrap, wrapText } from './layout.ts';
 
 /** What a page is drawn for. */
 export interface Canvas {
@@ -13,7 +13,7 @@ export interface Canvas {
   readonly shorten: (path: string) => string;
 }
 
-type Section = readonly [title: string, rows: readonly Row[]];
+type Section = readonly [title: string, rows: readonly Row[], longDesc?: string | undefined];
 
 const GROUP_RULES = {
   optional: '',
@@ -33,7 +33,7 @@ export function helpPage(tool: ToolInfo, subtools: readonly ToolInfo[], canvas: 
     source?.name && `Defined in ${printable(canvas.shorten(source.name))}`,
   ];
   return [
-    tool.desc ? wrap(`${title} - ${tool.desc}`, width) : [],
+    tool.desc ? wrap(`${title} - ${descOf(tool)}`, width) : [],
     usageLines(tool, canvas),
     tool.longDesc ? wrapText(tool.longDesc, width) : [],
     ...draw(toolSections(subtools, tool.name.length, canvas), canvas),
@@ -47,6 +47,43 @@ export function helpPage(tool: ToolInfo, subtools: readonly ToolInfo[], canvas: 
 
 export function toolsPage(tool: ToolInfo, subtools: readonly ToolInfo[], canvas: Canvas): string[][] {
   return draw(toolSections(subtools, tool.name.length, canvas), canvas);
+}
+
+/** A line for each tool, however long its description, and one for all that come from the source `folded`. */
+export function overviewPage(
+  root: ToolInfo,
+  tools: readonly ToolInfo[],
+  folded: string,
+  canvas: Canvas,
+): string[][] {
+  const { name, paint, width } = canvas;
+  const own = tools.filter((tool) => tool.sourceName !== folded && !isBareGroup(tool, tools));
+  const builtIn = tools.filter((tool) => tool.sourceName === folded && tool.name.length === 1);
+  const sections = toolSections(own, 0, canvas);
+  const column = textColumn(
+    sections.flatMap(([, rows]) => rows),
+    width,
+  );
+  return [
+    root.desc ? wrap(descOf(root), width) : [],
+    ...sections.map(([title, rows]) => [
+      paint(`${title}:`, 'bold'),
+      ...rows.map((row) => oneLine(row, column, width)),
+    ]),
+    [
+      ...(builtIn.length > 0
+        ? [`Built in: ${builtIn.map((tool) => paint(tool.name.join(' '), 'cyan')).join(', ')}`]
+        : []),
+      ...wrap(paint(`For more, run "${name} TOOL --help" or "${name} --help".`, 'dim'), width),
+    ],
+  ];
+}
+
+/** A namespace with no definition of its own says nothing that the names of its tools do not. */
+function isBareGroup({ name, source, runnable, error }: ToolInfo, tools: readonly ToolInfo[]): boolean {
+  const isInside = (other: ToolInfo) =>
+    other.name.length > name.length && name.every((word, at) => other.name[at] === word);
+  return !runnable && !error && source?.file === undefined && tools.some(isInside);
 }
 
 export function commandOf({ name }: ToolInfo, canvas: Canvas): string {
@@ -89,14 +126,23 @@ function draw(sections: readonly Section[], { width, paint }: Canvas): string[][
   );
   return sections
     .filter(([, rows]) => rows.length > 0)
-    .map(([title, rows]) => [...wrap(paint(`${title}:`, 'bold'), width), ...table(rows, column, width)]);
+    .map(([title, rows, longDesc]) => [
+      ...wrap(paint(`${title}:`, 'bold'), width),
+      ...(longDesc ? [...wrapText(longDesc, width - 2).map((line) => line && `  ${line}`), ''] : []),
+      ...table(rows, column, width),
+    ]);
+}
+
+function descOf({ desc = '', unwrapped }: ToolInfo | FlagInfo | ArgInfo): string {
+  return unwrapped ? unbreakable(desc) : desc.replace(/\s+/g, ' ').trim();
 }
 
 function toolSections(tools: readonly ToolInfo[], depth: number, { paint, shorten }: Canvas): Section[] {
   const bySource = new Map<string | undefined, Row[]>();
-  for (const { name, aliases, desc, error, sourceName } of tools) {
+  for (const tool of tools) {
+    const { name, aliases, error, sourceName } = tool;
     const label = [name.slice(depth).join(' '), ...aliases].map((each) => paint(each, 'cyan')).join(', ');
-    const text = error ? paint(`Cannot be loaded: ${printable(error)}`, 'red') : (desc ?? '');
+    const text = error ? paint(`Cannot be loaded: ${printable(error)}`, 'red') : descOf(tool);
     const row: Row = [label, text.replace(/\s+/g, ' ').trim()];
     if (!bySource.get(sourceName)?.push(row)) bySource.set(sourceName, [row]);
   }
@@ -109,10 +155,14 @@ function toolSections(tools: readonly ToolInfo[], depth: number, { paint, shorte
 function flagSections({ flags, groups }: ToolInfo, paint: Paint): Section[] {
   const rows = (belongs: (flag: FlagInfo) => boolean) =>
     flags.filter(belongs).map((flag) => flagRow(flag, paint));
-  const grouped = Object.entries(groups).map(([name, { type = 'optional', desc }]): Section => {
+  const grouped = Object.entries(groups).map(([name, { type = 'optional', desc, longDesc }]): Section => {
     const title = desc ?? `${name.charAt(0).toUpperCase()}${name.slice(1)}`;
     const rule = GROUP_RULES[type];
-    return [rule ? `${title} (${rule})` : title, rows(({ group }) => group === name)];
+    return [
+      rule ? `${title} (${rule})` : title,
+      rows(({ group }) => group === name),
+      longDesc as string | undefined,
+    ];
   });
   return [
     ['Flags', rows(({ key, group }) => key !== undefined && group === undefined)],
@@ -144,15 +194,15 @@ function explain(
   more: readonly (string | false | undefined)[],
   paint: Paint,
 ): string {
-  const { desc, longDesc, choices, accepts } = info;
+  const { longDesc, choices, accepts } = info;
   const fallback = showDefault(info.default);
   const facts = [
-    choices ? `one of: ${choices.join(', ')}` : accepts,
+    choices ? `${accepts ?? 'one of'}: ${choices.join(', ')}` : accepts,
     fallback && `default: ${fallback}`,
     ...more,
   ];
   const note = facts.filter(Boolean).join('; ').replace(/\n/g, ' ');
-  const summary = [desc?.replace(/\s+/g, ' ').trim(), note && paint(`(${printable(note)})`, 'dim')];
+  const summary = [descOf(info), note && paint(`(${printable(note)})`, 'dim')];
   return [summary.filter(Boolean).join(' '), longDesc].filter(Boolean).join('\n\n');
 }
 

@@ -8,7 +8,7 @@ import { quoted } from '../output/printable.ts';
 import { runOf } from '../running/context.ts';
 import { descend } from '../tree/find.ts';
 import { describe, listBelow } from './describe.ts';
-import { type Canvas, commandOf, helpPage, toolsPage, usageLines } from './pages.ts';
+import { type Canvas, commandOf, helpPage, overviewPage, toolsPage, usageLines } from './pages.ts';
 
 interface PageOptions {
   readonly recursive: boolean;
@@ -42,11 +42,21 @@ export async function showPage(context: Context, page: 'help' | 'usage' | 'tools
     if (subtools.length === 0 && search !== undefined) blocks.push([`No tool mentions ${quoted(search)}.`]);
     else if (blocks.length === 0) blocks.push([`${commandOf(tool, canvas)} has no tools.`]);
   }
-  const text = `${blocks
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join('\n'))
-    .join('\n\n')}\n`;
+  const text = textOf(blocks);
   if (!(options.pager && (await showInPager(context, text)))) context.stdout.write(text);
+}
+
+/** Lists the tools in brief. Those of the source that is named `folded` share a line. */
+export async function showOverview(context: Context, folded: string): Promise<void> {
+  const run = runOf(context);
+  const tools = await listBelow(run, await run.root(), { recursive: true });
+  const canvas = canvasFor(context, context.stdout);
+  context.stdout.write(textOf(overviewPage(describe(context.definition), tools, folded, canvas)));
+}
+
+function textOf(blocks: readonly string[][]): string {
+  const filled = blocks.filter((lines) => lines.length > 0);
+  return `${filled.map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }
 
 export function showUsageError(context: Context, problems: readonly UsageProblem[]): void {

@@ -1,5 +1,6 @@
 import type { StartOptions } from '@brood/runner';
 import type { Context } from '../definition/model.ts';
+import { showsColor } from '../output/paint.ts';
 import { ownStdin } from '../running/context.ts';
 
 /** The options that give a command a tool's directory and streams. `inherits` says whether it uses them unasked. */
@@ -20,6 +21,10 @@ export function surroundings(
     const own = target === 'inherit' ? name : target;
     if ((own === 'stdout' || own === 'stderr') && context[own] !== process[own]) options[name] = context[own];
   }
+  // A command that writes to a pipe cannot tell that its colours would be seen.
+  const { FORCE_COLOR, NO_COLOR } = { ...context.env, ...chosen.env };
+  if (inherits && showsColor(options.stdout) && !FORCE_COLOR && !NO_COLOR && chosen.inheritEnv !== false)
+    options.env = { FORCE_COLOR: '1', CLICOLOR_FORCE: '1' };
   const stdin = chosen.stdin ?? (inherits ? 'inherit' : undefined);
   const isFed = chosen.input !== undefined || chosen.dialog !== undefined;
   const own = stdin === 'inherit' && !isFed && ownStdin(context);

@@ -3,6 +3,7 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { Writable } from 'node:stream';
 import type { Output } from '../definition/surroundings.ts';
+import { showingColor, showsColor } from '../output/paint.ts';
 
 type Outputs<Stream> = { readonly stdout?: Stream | undefined; readonly stderr?: Stream | undefined };
 
@@ -36,7 +37,7 @@ function relay(target: Output): Writable {
     if (chunk.length === 0 || !target.writable || target.write(chunk)) done();
     else target.write('', () => done());
   });
-  return new Writable({ write: (chunk, _, done) => write(chunk, done) });
+  return showingColor(new Writable({ write: (chunk, _, done) => write(chunk, done) }), showsColor(target));
 }
 
 function intercept(name: 'stdout' | 'stderr'): () => void {

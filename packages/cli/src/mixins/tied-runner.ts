@@ -53,7 +53,10 @@ export function tie<Tied extends object>(
       if (scope.stopped)
         context.logger.warn('Not running "%s": the tool was stopped. Cleanup belongs in onSignal.', label());
       const launch = (tied: Tether | undefined, more?: StartOptions) => {
-        const own = { ...forRunner(options), ...surroundings(chosen, INHERITING.includes(name), context) };
+        const around = surroundings(chosen, INHERITING.includes(name), context);
+        const own = { ...forRunner(options), ...around };
+        if (around.env && isRecord(options.env ?? {})) own.env = { ...around.env, ...options.env };
+        else if (options.env !== undefined) own.env = options.env;
         return verb(subject, { ...own, ...(tied && stopping(tied, chosen, own)), ...more });
       };
       return supervise({ scope, chosen, launch, newTether: () => tether(context, label, chosen) });

@@ -3,9 +3,9 @@ import { DefinitionError, messageOf } from '../definition/definition-error.ts';
 import { showLocation } from '../definition/origin.ts';
 import { UsageError, type UsageProblem } from '../definition/usage-error.ts';
 import { type Paint, painter } from './paint.ts';
-import { printable } from './printable.ts';
+import { inBrief, printable } from './printable.ts';
 
-/** Prints the message and the place, and under `-v` the stack. */
+/** Prints the message and the place, or one line for a command that failed. Under `-v` it prints all. */
 export function standardErrorHandler(error: ContextualError, context: ErrorContext): number {
   const { name, verbosity, stderr, env } = context;
   const { cause, file, line, phase, toolName } = error;
@@ -14,6 +14,12 @@ export function standardErrorHandler(error: ContextualError, context: ErrorConte
   if (cause instanceof UsageError) {
     stderr.write(describeProblems(tool, cause.problems, paint));
     return 2;
+  }
+
+  const failed = verbosity > 0 ? undefined : failedCommand(cause);
+  if (failed) {
+    stderr.write(`${paint(`${tool}:`, 'red', 'bold')} ${failed}\n`);
+    return 1;
   }
 
   const isMistake = cause instanceof DefinitionError;
@@ -29,6 +35,15 @@ export function standardErrorHandler(error: ContextualError, context: ErrorConte
   }
   stderr.write(`${lines.join('\n')}\n`);
   return 1;
+}
+
+/** The runner's message has the ending, the command and any output that was captured, on lines of their own. */
+function failedCommand(error: unknown): string | undefined {
+  if (!(error instanceof Error && 'result' in error)) return undefined;
+  const [ending = '', command, ...more] = error.message.split('\n');
+  if (!command?.startsWith('$ ')) return undefined;
+  const hint = more.some((line) => /^std(out|err):$/.test(line)) ? ' (-v shows its output)' : '';
+  return `${printable(ending)}: ${inBrief(command.slice(2))}${hint}`;
 }
 
 export function describeProblems(tool: string, problems: readonly UsageProblem[], paint: Paint): string {

@@ -10,10 +10,19 @@ export function isTerminal(stream: { readonly isTTY?: boolean | undefined }, env
   return stream.isTTY === true && env.TERM !== 'dumb';
 }
 
+const SHOWS_COLOR = Symbol.for('brood.showsColor');
+
+/** Marks a stream that is no terminal, but leads to where colour is shown. */
+export function showingColor<Stream extends Output>(stream: Stream, shows: boolean): Stream {
+  return Object.assign(stream, { [SHOWS_COLOR]: shows });
+}
+
+export const showsColor = (stream: unknown): boolean => Reflect.get(Object(stream), SHOWS_COLOR) === true;
+
 export function hasColor(stream: Output, env: Environment): boolean {
   if (env.NO_COLOR) return false;
   if (env.FORCE_COLOR) return env.FORCE_COLOR !== '0' && env.FORCE_COLOR !== 'false';
-  return isTerminal(stream, env);
+  return isTerminal(stream, env) || showsColor(stream);
 }
 
 /** Styles text for a stream, or leaves it plain. */

@@ -7,10 +7,12 @@ export function suggest(word: string, known: readonly string[]): string[] {
   const typed = bare(word);
   // Longer than any name: not a slip of the finger, and slow to measure.
   if (typed === '' || typed.length > 100) return [];
-  const reach = typed.length < 3 ? 0 : typed.length < 5 ? 1 : 2;
+  // A slip for every three letters. With more, short words would all be near each other.
+  const reach = (candidate: string) =>
+    Math.min(Math.floor(Math.min(typed.length, bare(candidate).length) / 3), 2);
   const scored = known
     .map((candidate) => ({ candidate, distance: distance(typed, bare(candidate)) }))
-    .filter(({ distance }) => distance <= Math.max(reach, 0.5));
+    .filter(({ candidate, distance }) => distance <= Math.max(reach(candidate), 0.5));
   const best = Math.min(...scored.map(({ distance }) => distance));
   return scored
     .filter(({ distance }) => distance < best + 1)

@@ -6,6 +6,7 @@ import { filterLogger, isLogged } from '../output/logger.ts';
 import type { Scope } from '../stopping/scope.ts';
 import { NOWHERE } from '../tree/node.ts';
 import type { Run } from './run.ts';
+import { notice } from './shared-state.ts';
 
 /** The members of a context from which the others follow. */
 interface Given
@@ -90,6 +91,10 @@ function make(makings: Makings): Context {
       () => settings.loggerFactory({ toolName, verbosity, stderr, env }),
       (level) => isLogged(level, settings.baseLevel, verbosity),
     ),
+    get cwd() {
+      notice();
+      return run.movedTo ?? given.cwd;
+    },
     get signal() {
       return scope.watch();
     },

@@ -4,7 +4,7 @@ import { interruptionFrom } from '../definition/interruption.ts';
 import type { Context } from '../definition/model.ts';
 import { signatureOf } from '../definition/signature.ts';
 import type { RunOptions } from '../definition/surroundings.ts';
-import { isRunnable, wordsOf } from '../definition/tool.ts';
+import { fullWords, isRunnable, wordsOf } from '../definition/tool.ts';
 import { UsageError } from '../definition/usage-error.ts';
 import { parse } from '../parsing/parse.ts';
 import { Scope } from '../stopping/scope.ts';
@@ -80,7 +80,9 @@ async function findAndRun(run: Run, words: readonly string[]): Promise<number> {
   const usageErrors =
     problems.length === 0 || definition.delegateTo !== undefined
       ? []
-      : await (await import('./explain.ts')).explain(problems, found, isRunnable(definition));
+      : await (await import('./explain.ts')).explain(problems, found, isRunnable(definition), (flag) =>
+          signature.byName.has(flag),
+        );
 
   run.phase = 'running';
   const { values = {}, contextDirectory } = definition;
@@ -96,7 +98,8 @@ async function centre(context: Context, found: Found): Promise<number> {
     if (!onUsageError) throw new UsageError(usageErrors);
     return perform(context, (inner) => onUsageError(inner, usageErrors));
   }
-  if (delegateTo !== undefined) return context.cli.run([...wordsOf(delegateTo), ...args]);
+  if (delegateTo !== undefined)
+    return context.cli.run([...(fullWords(delegateTo, definition.name) ?? wordsOf(delegateTo)), ...args]);
   if (!isRunnable(definition)) {
     if (run.whenBare) return run.whenBare().then(() => 0);
     context.stderr.write(
@@ -123,7 +126,11 @@ async function meetNeeds(context: Context, found: Found): Promise<number> {
     start(need, scope) {
       const started = newRun(run.settings, {}, derive(context, {}, scope));
       started.need = { plan, task: need };
-      return { scope: started.scope, exitCode: execute(started, [...need.name, ...need.args]) };
+      return {
+        scope: started.scope,
+        exitCode: execute(started, [...need.name, ...need.args]),
+        isReported: () => started.isReported === true,
+      };
     },
   });
 }

@@ -8,24 +8,42 @@ import type { ToolNode } from '../tree/node.ts';
 /** More problems than this are not read by anyone, so they get no suggestions. */
 const MOST = 20;
 
+/** What other programs call our flags. */
+const HABITS = new Map([
+  ...['--list', '-l', '--ls', '--list-all', '--summary', '--tasks', 'list', 'ls'].map(
+    (word) => [word, '--tools'] as const,
+  ),
+  ['help', '--help'],
+  ['-V', '--version'],
+]);
+
 /** Adds suggestions to the parser's problems, and sees a stray word on a namespace as an unknown tool. */
 export async function explain(
   problems: readonly FoundProblem[],
   { node, args }: Found,
   runnable: boolean,
+  hasFlag: (spelling: string) => boolean,
 ): Promise<UsageProblem[]> {
   const stray = problems.find(({ kind }) => kind === 'extraArgument')?.word;
+  const habit = (word = '') =>
+    [HABITS.get(word) ?? []].flat().filter((flag) => hasFlag(flag) && node.words().length > 0);
   // The other problems would be about flags that were meant for the tool.
-  if (stray !== undefined && !runnable) return [await unknownTool(node, stray, args)];
+  if (stray !== undefined && !runnable) return [await unknownTool(node, stray, args, habit(stray))];
 
   return problems.map(({ known, ...found }, index) => {
+    if (habit(found.word).length > 0) return { ...found, suggestions: habit(found.word) };
     const words = found.kind === 'extraArgument' && found.word === args[0] ? visibleWords(node) : known;
     if (index >= MOST || !words || found.word === undefined) return found;
     return { ...found, suggestions: suggest(found.word, words) };
   });
 }
 
-async function unknownTool(node: ToolNode, word: string, args: readonly string[]): Promise<UsageProblem> {
+async function unknownTool(
+  node: ToolNode,
+  word: string,
+  args: readonly string[],
+  flags: readonly string[],
+): Promise<UsageProblem> {
   const at = args.indexOf(word);
   const meant = await descend(node, args.slice(at));
   if (meant.node !== node) {
@@ -38,7 +56,12 @@ async function unknownTool(node: ToolNode, word: string, args: readonly string[]
   }
 
   const siblings = visibleWords(node);
-  const near = suggest(word, siblings);
+  // As in `git help commit` and `npm run build`.
+  const next = await descend(node, args.slice(at + 1));
+  const name = next.node.name.slice(node.name.length);
+  const near = flags.map((flag) => [...name, flag].join(' '));
+  if (word === 'run' && name.length > 0) near.push([...name, ...next.args].join(' '));
+  if (near.length === 0) near.push(...suggest(word, siblings));
   // A tool's name may have been given without its namespace.
   for (const sibling of isToolName(word) ? siblings : []) {
     if ((await node.child(sibling)).has(word)) near.push(`${sibling} ${word}`);

@@ -6,6 +6,7 @@ import type { Context } from '../definition/model.ts';
 import { Scope } from '../stopping/scope.ts';
 import { derive, isStandardMember, runOf, scopeOf } from './context.ts';
 import { hearSignals } from './run.ts';
+import { claiming } from './shared-state.ts';
 
 type Step = (context: Context) => unknown;
 
@@ -60,20 +61,15 @@ async function withMixins(context: Context, step: Step): Promise<void> {
       }
     }
     scopeOf(context).throwIfStopped();
-    const before = process.exitCode;
-    await step(context);
-    if (process.exitCode !== before && runOf(context).settings.executable) takeExitCode(before);
+    // Setting `process.exitCode` is a common way to fail, and must stop the tools that depend on this one.
+    const code = await claiming(runOf(context), () => step(context));
+    if (code !== 0) throw new Exit(code & 0xff || 1);
+  } catch (error) {
+    if (error instanceof TypeError) (await import('./missing-mixin.ts')).explainMissingMixin(error, context);
+    throw error;
   } finally {
     await disposeAll(disposers);
   }
-}
-
-/** Setting `process.exitCode` is a common way to fail, and must stop the tools that depend on this one. */
-function takeExitCode(before: typeof process.exitCode): void {
-  const code = Number(process.exitCode ?? 0);
-  if (code === 0) return;
-  process.exitCode = before;
-  throw new Exit(code & 0xff || 1);
 }
 
 async function disposeAll([first, ...rest]: readonly (() => unknown)[]): Promise<void> {

@@ -26,6 +26,10 @@ export interface Run extends Catalog {
   context: Context;
   phase: Phase;
   found?: Found;
+  /** Where its tool has gone with `process.chdir`. */
+  movedTo?: string;
+  /** Whether its failure has been told. */
+  isReported?: boolean;
   /** Its place in a plan, if it was started by `needs`. */
   need?: { readonly plan: Plan; readonly task: Task };
   /** What middleware has chosen to do if the tool has nothing to run. */

@@ -41,6 +41,11 @@ export class Scope {
     return this.#stop !== undefined;
   }
 
+  /** Why it was stopped. */
+  get reason(): unknown {
+    return this.#stop?.reason;
+  }
+
   /** Aborted when the scope is stopped. */
   get signal(): AbortSignal {
     if (!this.#controller) {

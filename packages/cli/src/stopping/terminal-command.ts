@@ -58,7 +58,10 @@ export class TerminalCommand {
 
   /** Its scope was stopped. */
   hearStop(reason: unknown): void {
-    if (!this.#gotCtrlC) this.#controller.abort(reason);
+    if (this.#gotCtrlC) return;
+    // The runner would take a SIGINT for a Ctrl-C that the command has had, and wait.
+    if (reason instanceof Interruption && reason.signal === 'SIGINT') this.stop();
+    else this.#controller.abort(reason);
   }
 
   /** Stops the tree, with no more patience. */

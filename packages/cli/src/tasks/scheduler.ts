@@ -9,7 +9,10 @@ export interface Needer {
   readonly scope: Scope;
   readonly logger: Logger;
   /** Starts the run of a need, within `scope`. That run comes back to `meetNeeds` for its own. */
-  start(task: Task, scope: Scope): { readonly scope: Scope; readonly exitCode: Promise<number> };
+  start(
+    task: Task,
+    scope: Scope,
+  ): { readonly scope: Scope; readonly exitCode: Promise<number>; isReported(): boolean };
 }
 
 /**
@@ -20,6 +23,9 @@ export class Scheduler {
   readonly #outcomes = new Map<string, Promise<number>>();
   /** The tasks that are running as needs. */
   readonly #needed = new Set<string>();
+
+  /** The tasks whose failure has been told, so that it is not told again by each tool that waited. */
+  readonly #reported = new Set<string>();
 
   /** Does the work of a tool that was asked for by name. Whatever needs it from now on shares its outcome. */
   runByName(
@@ -45,8 +51,9 @@ export class Scheduler {
       const code = await (this.#outcomes.get(key) ?? this.#start(need, needer, scope));
       if (code === 0 || failure !== 0) return;
       failure = code;
-      if (!scope.stopped)
+      if (!scope.stopped && !this.#reported.has(key))
         needer.logger.error(`${showName(task)} needs ${showName(need)}, which failed with exit code ${code}`);
+      this.#reported.add(key).add(task.key);
       // Unwinding closes the scope, which stops what is still running and waits for it.
       throw new Exit(code);
     };
@@ -59,7 +66,8 @@ export class Scheduler {
   }
 
   async #start(task: Task, needer: Needer, within: Scope): Promise<number> {
-    const { scope, exitCode } = needer.start(task, within);
+    const { scope, exitCode: ended, isReported } = needer.start(task, within);
+    const exitCode = ended.finally(() => isReported() && this.#reported.add(task.key));
     this.#remember(task.key, scope, exitCode);
     this.#needed.add(task.key);
     try {

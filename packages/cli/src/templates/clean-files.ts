@@ -1,31 +1,75 @@
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { dirname, isAbsolute, join, posix } from 'node:path';
 import picomatch from 'picomatch';
-import { isInside } from '../loading/paths.ts';
+import type { RunOptions } from '../definition/surroundings.ts';
+import { ancestorsOf, isInside } from '../loading/paths.ts';
 
-/** The paths under `root` that the globs match. A link is a file like any other, and is never followed. */
-export async function findDoomed(root: string, globs: readonly string[]): Promise<string[]> {
+/** The paths under `root` that git ignores. Git is asked, since a file that it tracks may match a pattern too. */
+export async function ignoredByGit(
+  root: string,
+  options: Pick<RunOptions, 'env' | 'signal'>,
+): Promise<string[]> {
+  const { capture } = await import('@brood/runner');
+  const git = (...args: string[]) =>
+    capture(['git', '--no-optional-locks', ...args], { ...options, cwd: root });
+  const lead = `!! ${(await git('rev-parse', '--show-prefix')).replace(/\n$/, '')}`;
+  const status = await git(
+    'status',
+    '--porcelain',
+    '-z',
+    '--no-renames',
+    '--ignored=matching',
+    '--untracked-files=normal',
+    '.',
+  );
+  return status
+    .split('\0')
+    .filter((line) => line.startsWith(lead) && line !== lead)
+    .map((line) => line.slice(lead.length).replace(/\/$/, ''));
+}
+
+/** The paths under `root` that the globs match, or that are ignored. A link is a file, and is never followed. */
+export async function findDoomed(
+  root: string,
+  globs: readonly string[],
+  ignored: readonly string[],
+): Promise<string[]> {
+  const isIgnored = new Set(ignored);
+  const holdsIgnored = new Set(ignored.flatMap((path) => ancestorsOf(dirname(path))));
   const wanted = globs.filter((glob) => !glob.startsWith('!')).map(tidy);
   const kept = globs.filter((glob) => glob.startsWith('!')).map((glob) => tidy(glob.slice(1)));
   const isWanted = picomatch(wanted);
   const isKept = picomatch(kept, { dot: true });
 
   /** Gives the paths to remove below a directory, and whether that is all it holds. */
-  async function visit(directory: string, doomed: boolean): Promise<{ paths: string[]; all: boolean }> {
+  async function visit(
+    directory: string,
+    matched: boolean,
+    inIgnored: boolean,
+  ): Promise<{ paths: string[]; all: boolean }> {
     const found = { paths: [] as string[], all: true };
     const entries = await readdir(join(root, directory), { withFileTypes: true });
     for (const entry of entries.sort((a, b) => a.name.localeCompare(b.name))) {
       const path = posix.join(directory, entry.name);
-      const goes = (doomed || isWanted(path)) && !isKept(path);
-      const enters = entry.isDirectory() && !isKept(path) && mayMatchBelow(goes ? kept : wanted, path, goes);
-      const below = enters ? await visit(path, goes) : { paths: [], all: true };
+      const isDirectory = entry.isDirectory();
+      const matches = matched || isWanted(path);
+      // As with `git clean`, another repository stays: it may hold work that is nowhere else.
+      const ignores =
+        (inIgnored || isIgnored.has(path)) && !(isDirectory && existsSync(join(root, path, '.git')));
+      const goes = (matches || ignores) && !isKept(path);
+      const mayDiffer = () =>
+        matches
+          ? mayMatchBelow(kept, path, true)
+          : ignores || holdsIgnored.has(path) || mayMatchBelow(wanted, path, false);
+      const enters = isDirectory && !isKept(path) && mayDiffer();
+      const below = enters ? await visit(path, matches, ignores) : { paths: [], all: true };
       found.paths = found.paths.concat(goes && below.all ? [path] : below.paths);
       found.all &&= goes && below.all;
     }
     return found;
   }
-  return (await visit('', false)).paths;
+  return (await visit('', false, false)).paths;
 }
 
 export async function remove(root: string, path: string): Promise<void> {

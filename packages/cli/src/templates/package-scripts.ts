@@ -1,6 +1,7 @@
 import { isToolName, refuse } from '../definition/check.ts';
+import { orMistake } from '../definition/mistake.ts';
 import type { Tool } from '../definition/model.ts';
-import { captureOrigin, directoryOf } from '../definition/origin.ts';
+import { captureOrigin, directoryOf, type Origin } from '../definition/origin.ts';
 import { checkOptions, isRecord, TEXT, WORDS } from '../definition/shape.ts';
 import { tool } from '../definition/tool.ts';
 import { ancestorsOf } from '../loading/paths.ts';
@@ -26,9 +27,13 @@ const LOCKFILES = {
 
 /** A tool for each script in a package.json, to spread into `tools`. Arguments go to the script. */
 export function packageScripts(options: PackageScriptsOptions = {}): Record<string, Tool> {
+  const origin = captureOrigin(packageScripts);
+  return orMistake(origin, {}, () => scriptTools(options, origin));
+}
+
+function scriptTools(options: PackageScriptsOptions, origin: Origin): Record<string, Tool> {
   checkOptions('packageScripts', options, { directory: TEXT, manager: TEXT, except: WORDS });
   const { resolve } = process.getBuiltinModule('node:path');
-  const origin = captureOrigin(packageScripts);
   const start = resolve(directoryOf(origin), options.directory ?? '.');
   const cwd = (options.directory === undefined ? ancestorsOf(start) : [start]).find((each) =>
     has(each, 'package.json'),
@@ -36,9 +41,6 @@ export function packageScripts(options: PackageScriptsOptions = {}): Record<stri
   if (cwd === undefined) refuse(`packageScripts: there is no package.json for ${start}`, origin);
   const { scripts } = manifestIn(cwd);
   const bodies = isRecord(scripts) ? scripts : {};
-  // The package manager runs these around their script.
-  const isHook = (name: string) =>
-    /^(pre|post)/.test(name) && Object.hasOwn(bodies, name.replace(/^(pre|post)/, ''));
 
   const toolFor = (name: string): Tool => ({
     ...tool({
@@ -47,17 +49,17 @@ export function packageScripts(options: PackageScriptsOptions = {}): Record<stri
       mixins: [exec({ exitOnError: true })],
       run({ args, exec }) {
         const manager = options.manager ?? managerOf(cwd);
+        // As for `npm run`, the first `--` only marks where the script's words start.
+        const words = args.filter((_, index) => index !== args.indexOf('--'));
         return exec.run(
-          [manager, 'run', name, ...(manager === 'npm' && args.length > 0 ? ['--'] : []), ...args],
+          [manager, 'run', name, ...(manager === 'npm' && words.length > 0 ? ['--'] : []), ...words],
           { cwd },
         );
       },
     }),
     origin,
   });
-  const names = Object.keys(bodies).filter(
-    (name) => isToolName(name) && !name.startsWith('//') && !isHook(name),
-  );
+  const names = Object.keys(bodies).filter((name) => isToolName(name) && !name.startsWith('//'));
   return Object.fromEntries(
     names.filter((name) => !options.except?.includes(name)).map((name) => [name, toolFor(name)]),
   );

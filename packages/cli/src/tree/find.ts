@@ -5,7 +5,7 @@ import type { Tool, ToolDefinition } from '../definition/model.ts';
 import { showLocation } from '../definition/origin.ts';
 import type { ToolCall } from '../definition/settings.ts';
 import { hasKind } from '../definition/shape.ts';
-import { wordsOf } from '../definition/tool.ts';
+import { fullWords, wordsOf } from '../definition/tool.ts';
 import type { ToolNode } from './node.ts';
 
 /** Where tools are looked up. */
@@ -49,9 +49,12 @@ export async function findTarget(
   setting: 'needs' | 'delegateTo',
 ): Promise<Found> {
   const words = wordsOf(call);
-  const { source, origin } = chain.at(-1)?.node.definition() ?? {};
-  for (const prefix of source?.mount.length ? [source.mount, []] : [[]]) {
-    const found = await lookUp(catalog, [...prefix, ...words]);
+  const { source, origin, name = [] } = chain.at(-1)?.node.definition() ?? {};
+  const full = fullWords(call, name);
+  const own = full?.slice(-words.length) ?? words;
+  const prefixes = full ? [full.slice(0, -words.length)] : source?.mount.length ? [source.mount, []] : [[]];
+  for (const prefix of prefixes) {
+    const found = await lookUp(catalog, [...prefix, ...own]);
     const { node, args } = found;
     node.assertLoaded();
     const isMiss = node.name.length === prefix.length || (!node.runnable && isToolName(args[0] ?? '-'));
@@ -103,12 +106,12 @@ export async function descend(start: ToolNode, words: readonly string[]): Promis
   return { node, args: words.slice(used) };
 }
 
-/** An alias is written in the tool that it names. Others are loaded to look only if the word can be no argument. */
+/** An alias is written in the tool that it names, so those that are not loaded yet must be, to look. */
 async function aliased(node: ToolNode, word: string): Promise<ToolNode | undefined> {
   const inline = node.tools.flatMap(({ tools = {} }) => Object.entries(tools));
   const hasAlias = (tool: Tool | undefined) => Array.isArray(tool?.aliases) && tool.aliases.includes(word);
   const likely = inline.filter(([, entry]) => hasKind(entry, 'tool') && hasAlias(entry as Tool));
-  for (const name of [...likely.map(([name]) => name), ...(node.runnable ? [] : node.words())]) {
+  for (const name of [...likely.map(([name]) => name), ...node.words()]) {
     const child = await node.child(name);
     if (hasAlias(child.tool)) return child;
   }

@@ -1,5 +1,6 @@
 import { refuse } from '../definition/check.ts';
 import { combine } from '../definition/combine.ts';
+import { mistakeIn } from '../definition/mistake.ts';
 import type { Tool, ToolDefinition } from '../definition/model.ts';
 import type { ToolSource } from '../definition/settings.ts';
 import { hasKind, show } from '../definition/shape.ts';
@@ -84,7 +85,8 @@ export class ToolNode {
 
   /** The errors of sources that could not be loaded, and that may have had tools here. */
   get failures(): unknown[] {
-    return this.#branches.flatMap(({ failure }) => (failure ? [failure.error] : []));
+    const unloaded = this.#branches.flatMap(({ failure }) => (failure ? [failure.error] : []));
+    return [...unloaded, ...this.tools.flatMap(({ tools }) => mistakeIn(tools) ?? [])];
   }
 
   /** Throws if a broken source might have defined this name: running another source's tool could do harm. */

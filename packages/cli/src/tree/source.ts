@@ -1,5 +1,7 @@
 import { refuse } from '../definition/check.ts';
+import { type Deferred, definingAt } from '../definition/define.ts';
 import { DefinitionError } from '../definition/definition-error.ts';
+import { throwMistakeIn } from '../definition/mistake.ts';
 import type { Tool, ToolEntry } from '../definition/model.ts';
 import type { ExternalTools, SourceOptions, ToolSource } from '../definition/settings.ts';
 import { hasKind, isRecord, show } from '../definition/shape.ts';
@@ -68,8 +70,13 @@ export function codeSource(root: ToolEntry, options: SourceOptions, host: Host):
 
 /** Loads an entry of `tools`, or what a file exports. `owner` is the tool that holds the entry. */
 export async function expand(entry: unknown, place: Place, owner?: Tool): Promise<Piece[]> {
+  throwMistakeIn(entry);
   if (hasKind(entry, 'tool')) return [{ tool: entry as Tool, shelf: shelfOf(entry as Tool, place), place }];
   if (hasKind(entry, 'external')) return place.host.openExternal(entry as ExternalTools, place);
+  if (hasKind(entry, 'deferred')) {
+    const defining = definingAt(place.name, place.source, place.host.version);
+    return expand(await (entry as Deferred).make(defining), place, owner);
+  }
   if (Array.isArray(entry)) {
     const pieces: Piece[] = [];
     for (const each of entry) pieces.push(...(await expand(each, place, owner)));
