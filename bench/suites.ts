@@ -3,12 +3,15 @@ import { growth } from './suites/growth.ts';
 import { bytes, lines, pipeline, text } from './suites/output.ts';
 import { echo, largeParent, many } from './suites/spawning.ts';
 import { hello, imports, task } from './suites/start-up.ts';
+import { sync, syncOnce } from './suites/sync.ts';
 
 /** By the name that the command line and the markers in the docs use. */
 export const SUITES = {
   echo,
   'large-parent': largeParent,
   many,
+  sync,
+  'sync-once': syncOnce,
   pipeline,
   text,
   bytes,

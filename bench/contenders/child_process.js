@@ -1,5 +1,5 @@
 // The least that captures a command's output: no options, no checks and no cleanup.
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
 
 const start = ([program, ...args]) => spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'] });
@@ -15,4 +15,5 @@ export function bytes(command) {
 }
 
 export const text = async (command) => (await bytes(command)).toString();
+export const textSync = ([program, ...args]) => spawnSync(program, args, { encoding: 'utf8' }).stdout;
 export const lines = (command) => createInterface({ input: start(command).stdout });

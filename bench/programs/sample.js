@@ -35,6 +35,9 @@ const WORKS = {
     globalThis.ballast = Array.from({ length: 1024 }, () => Buffer.alloc(2 ** 20, 1));
     return WORKS.echo();
   },
+  echoSync: () => () => {
+    for (let left = size; left > 0; left--) equal(library.textSync(['echo', 'hi']), 'hi\n');
+  },
   many: () => () => echo(size, 16),
   text: () => async () => {
     // A string that was built by appending is only joined when it is first read.

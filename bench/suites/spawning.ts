@@ -24,13 +24,14 @@ export function everyLibrary(
   return names.map((name) => [name, working(lab, name, ...work)]);
 }
 
-async function inTurns(
+export async function inTurns(
   lab: Lab,
   rounds: number,
   work: [string, number],
   others: [string, Sampler][] = [],
+  names = LIBRARIES,
 ): Promise<Map<string, Cost>> {
-  const residents = LIBRARIES.map((name) => ({ name, ...resident(lab, name, ...work) }));
+  const residents = names.map((name) => ({ name, ...resident(lab, name, ...work) }));
   try {
     return await interleave(rounds, [
       ...others,

@@ -7,6 +7,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { buildAddon } from './addon.js';
 import { inlineScript } from './inline-script.js';
+import { threadCode } from './thread-code.js';
 
 /** @type {{ exports: Record<string, { default: string }> }} */
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -31,7 +32,7 @@ const bundling = {
 const buildModules = (entries, plugins = []) =>
   build({
     ...bundling,
-    plugins: [inlineScript, ...plugins],
+    plugins: [inlineScript, threadCode, ...plugins],
     // What several entries share goes in a file of its own, or it would become an export of one of them.
     preserveEntrySignatures: entries.length > 1 ? 'strict' : 'allow-extension',
     input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),

@@ -15,6 +15,20 @@ test("commands use the run's streams, environment and directory", async () => {
   expect(result).toEqual({ exitCode: 0, stdout: 'in\n/usr\n', stderr: 'ab\n' });
 });
 
+test("synchronous commands use the run's streams, environment, directory and log", async () => {
+  const root = using(({ exec }) => {
+    exec.runSync('cat; pwd; echo $A >&2');
+    exec.bindCommand(['echo']).runSync([exec.captureSync(['printf', 'hidden']).length]);
+  });
+  const { exitCode, stdout, stderr } = await call(root, '-v', {
+    input: ['in'],
+    cwd: '/usr',
+    env: { A: 'a' },
+  });
+  expect([exitCode, stdout]).toEqual([0, 'in\n/usr\n6\n']);
+  expect(stderr).toMatch(/^a$.*\$ printf hidden/ms);
+});
+
 test('commands are logged under -v, and captured output is not shown', async () => {
   const root = using(({ exec }) => exec.capture(['echo', 'a b']));
   expect(await call(root)).toEqual({ exitCode: 0, stdout: '', stderr: '' });

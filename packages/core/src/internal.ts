@@ -29,7 +29,7 @@ export {
 // To use the engine, or to stand in for it.
 export { ensureGuardian } from './cleanup/guardian.ts';
 export type { Ending, Engine, Process } from './engine/engine.ts';
-export { intercept, realEngine } from './engine/select.ts';
+export { intercept, interceptorForThread, realEngine, type ThreadInterceptor } from './engine/select.ts';
 // The public API again, so that the package loads as one file.
 export * from './index.ts';
 // To run a job: check its commands, declare its files, plan it, execute it, and give out a handle.
@@ -68,13 +68,14 @@ export const rules = {
 // To word errors and logs, with users' text quoted and their secrets masked.
 export { escapeControl, plainText, quoteForShell, showWord } from './checking/quote.ts';
 export { conceal, findSecrets, mask, reveal } from './checking/secret.ts';
-export { blame, type CallSite, callSite, reasonOf, systemError, warn } from './errors.ts';
+export { blame, blaming, type CallSite, callSite, reasonOf, systemError, warn } from './errors.ts';
 export { showCommand } from './options/command.ts';
 export { subject } from './supervise/outcome.ts';
 export { bounded } from './system/bounded.ts';
 
 // To wait, and to load.
 export { loadDependency } from './system/builtins.ts';
+export { keepForGood, watchKeeping } from './system/keep-for-good.ts';
 
 /** Only `schedule` follows a test's fake timers. */
 export const clock = { nextTurn, now, pause, schedule };

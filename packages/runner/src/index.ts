@@ -42,16 +42,20 @@ export {
 } from './result/errors.ts';
 export type { CapturedOutput, FailureResult, RunResult, SuccessResult } from './result/result.ts';
 export { CommandError } from './result/result.ts';
+export type { CaptureSyncOptions, RunSyncOptions } from './sync/types.ts';
 export {
   bindCommand,
   capture,
+  captureSync,
   createRunner,
   isolate,
   isolateResult,
   lines,
   run,
   runNode,
+  runSync,
   runWithCapture,
+  runWithCaptureSync,
   start,
 } from './verbs/runner.ts';
 export type { BindOptions, BoundCommand, Runner } from './verbs/runner-type.ts';

@@ -11,7 +11,7 @@ const tsx = [node, join(modules, 'tsx/dist/cli.mjs')];
 /** Inner functions and classes are what compilers add their helpers to. */
 const application = (worker) => `
   import { readFileSync } from 'node:fs';
-  import { isolate, isolateResult } from '@brood/runner';
+  import { captureSync, isolate, isolateResult } from '@brood/runner';
   const work = async (n) => {
     class Box { size = n; }
     const grow = (box) => box.size + 1;
@@ -23,9 +23,10 @@ const application = (worker) => `
     isolateResult(() => readFileSync('x')).then(({ error }) => error.name),
     isolateResult(() => { for (;;); }, { timeout: 300 }).then(({ error }) => error.name),
     isolate(() => process.stdout.write('printed ')),
+    captureSync(['printf', 'sync']),
   ]).then((values) => console.log(values.join()));`;
 
-const EXPECTED = 'printed 2,4,SerializationError,TimeoutError,true\n';
+const EXPECTED = 'printed 2,4,SerializationError,TimeoutError,true,sync\n';
 
 function project() {
   const path = scratch({

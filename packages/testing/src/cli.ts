@@ -30,7 +30,10 @@ export async function runTool(
     typeof input === 'string' || input instanceof Uint8Array
       ? input
       : input.map((line) => `${line}\n`).join('');
-  const stdin = Readable.from([Buffer.from(bytes)], { objectMode: false });
+  // All of it is there from the start, as a synchronous command needs.
+  const stdin = new Readable({ read() {} });
+  stdin.push(Buffer.from(bytes));
+  stdin.push(null);
   const [stdout, stderr] = [collector(), collector()];
   const exitCode = await cli.run(args, {
     ...rest,

@@ -26,8 +26,8 @@ export async function createExec(
     .with({ preferLocal: context.contextDirectory ?? context.cwd })
     .with(forRunner(defaults));
   if (exitOnError) run.exitCodes.push((error) => exitCodeOf(error, library));
-  const tools = toolRunning(context, tie(plain, {}, context), defaults.throwOnError ?? true);
-  return { ...(tie(runner, defaults, context) as ToolRunner<boolean>), ...tools };
+  const tools = toolRunning(context, tie(plain, {}, context, library), defaults.throwOnError ?? true);
+  return { ...(tie(runner, defaults, context, library) as ToolRunner<boolean>), ...tools };
 }
 
 /** As changes, so that the runner still adds its own marker to the environment. */

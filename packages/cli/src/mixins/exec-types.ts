@@ -54,7 +54,8 @@ type StartInteractive<Subject, Default extends boolean> = <const Options extends
 type BoundWords<Subcommand extends string> = Parameters<BoundCommand<Subcommand>['capture']>[0];
 
 interface ToolBoundCommand<Subcommand extends string, Default extends boolean>
-  extends ToolCommands<BoundWords<Subcommand>, Default> {
+  extends ToolCommands<BoundWords<Subcommand>, Default>,
+    Pick<BoundCommand<Subcommand, Default>, 'runSync' | 'runWithCaptureSync' | 'captureSync'> {
   /** Starts a command in the background. It is stopped when the tool ends. */
   start: StartInteractive<BoundWords<Subcommand>, Default> & BoundCommand<Subcommand, Default>['start'];
 }

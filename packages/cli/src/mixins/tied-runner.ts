@@ -9,9 +9,10 @@ import { surroundings } from './command-options.ts';
 import type { Interactive } from './exec-types.ts';
 
 type Options = StartOptions & Interactive;
+type Library = Pick<typeof import('@brood/runner'), 'MemorySink'>;
 
 /** The functions whose commands use our own streams unless they are told otherwise. */
-const INHERITING = ['run', 'runNode', 'isolate', 'isolateResult'];
+const INHERITING = ['run', 'runSync', 'runNode', 'isolate', 'isolateResult'];
 
 /** One use of a function of the runner's. */
 interface Call<Returned> {
@@ -32,14 +33,15 @@ export function tie<Tied extends object>(
   runner: Tied,
   defaults: Options,
   context: Context<object>,
+  library: Library,
   lead: readonly unknown[] = [],
 ): Tied {
   const entries = Object.entries(runner).map(([name, verb]) => {
     if (name === 'with')
-      return [name, (more: Options) => tie(verb(forRunner(more)), over(defaults, more), context)];
+      return [name, (more: Options) => tie(verb(forRunner(more)), over(defaults, more), context, library)];
     if (name === 'bindCommand') {
       const bind = (command: readonly unknown[], more?: Options) =>
-        tie(verb(command, forRunner(more)), over(defaults, more), context, command);
+        tie(verb(command, forRunner(more)), over(defaults, more), context, library, command);
       return [name, bind];
     }
     const supervise = name === 'start' ? inBackground : name === 'lines' ? whileIterated : toTheEnd;
@@ -52,6 +54,16 @@ export function tie<Tied extends object>(
       // A command in a `finally` block would otherwise be dropped without a trace.
       if (scope.stopped)
         context.logger.warn('Not running "%s": the tool was stopped. Cleanup belongs in onSignal.', label());
+      if (name.endsWith('Sync')) {
+        scope.throwIfStopped();
+        const theirs = surroundings(chosen, INHERITING.includes(name), context);
+        return blocking(
+          (more) => verb(subject, { ...forRunner(options), ...more }),
+          options,
+          theirs,
+          library,
+        );
+      }
       const launch = (tied: Tether | undefined, more?: StartOptions) => {
         const around = surroundings(chosen, INHERITING.includes(name), context);
         const own = { ...forRunner(options), ...around };
@@ -93,6 +105,31 @@ function stopping({ signal, env }: Tether, chosen: Options, { env: own = {} }: S
     signal: chosen.signal ? AbortSignal.any([signal, chosen.signal]) : signal,
     ...(env && chosen.inheritEnv !== false && isRecord(own) && { env: { ...own, ...env } }),
   };
+}
+
+/** Nothing can stop the tool during a synchronous call, and a stream of the tool's gets the output after it. */
+function blocking(
+  launch: (more: StartOptions) => unknown,
+  { interactive }: Options,
+  theirs: StartOptions,
+  { MemorySink }: Library,
+): unknown {
+  if (interactive) throw new TypeError('A synchronous command cannot be "interactive"');
+  const sinks = new Map<unknown, InstanceType<Library['MemorySink']>>();
+  const more: Record<string, unknown> = { ...theirs };
+  // The runner refuses a stream, but one that has had its last byte can be emptied without waiting.
+  const stdin = theirs.input as { _readableState?: { ended: boolean }; read(): unknown } | undefined;
+  if (stdin?._readableState?.ended) more.input = stdin.read() ?? '';
+  for (const name of ['stdout', 'stderr'].filter((each) => more[each])) {
+    if (!sinks.has(more[name])) sinks.set(more[name], new MemorySink());
+    more[name] = sinks.get(more[name]);
+  }
+  try {
+    return launch(more);
+  } finally {
+    for (const [stream, { bytes }] of sinks)
+      if (bytes.length > 0) (stream as NodeJS.WritableStream).write(bytes);
+  }
 }
 
 async function toTheEnd({ scope, launch, newTether }: Call<Promise<unknown>>): Promise<unknown> {

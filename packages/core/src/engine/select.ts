@@ -13,7 +13,19 @@ export interface EngineInfo {
 }
 
 /** Chooses the engine for one process, in place of the real one. */
-export type Interceptor = (plan: Plan, real: Engine) => Engine;
+export interface Interceptor {
+  (plan: Plan, real: Engine): Engine;
+  /** The same for a synchronous call with these options. Undefined if the real engine is to run it. */
+  forThread?(options: object): ThreadInterceptor | undefined;
+}
+
+/** An interceptor in two parts, for commands that run in another thread while this one is blocked. */
+export interface ThreadInterceptor {
+  /** A function that takes `require`, and returns `{ interceptorFor(ask) }`. */
+  readonly source: string;
+  /** What `ask(name, ...args)` calls in this thread. */
+  readonly answers: Readonly<Record<string, (...args: never[]) => unknown>>;
+}
 
 // On the global object, so that a test's fakes reach every copy of this package.
 const INTERCEPTOR = Symbol.for('brood.interceptor');
@@ -43,6 +55,12 @@ export function engineFor(plan: Plan): Engine {
 /** Puts `interceptor` in front of the real engine, or with undefined removes it. */
 export function intercept(interceptor: Interceptor | undefined): void {
   shared[INTERCEPTOR] = interceptor;
+}
+
+export function interceptorForThread(options: object): ThreadInterceptor | undefined {
+  const interceptor = shared[INTERCEPTOR];
+  if (!interceptor || interceptor.forThread) return interceptor?.forThread?.(options);
+  throw new OptionError('This version of @brood/testing cannot fake a synchronous call. Update it');
 }
 
 function selection(): Selection {

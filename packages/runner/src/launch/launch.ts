@@ -23,8 +23,8 @@ import { type Encoding, UTF8 } from '../output/encoding.ts';
 import { IdleClock } from '../output/idle.ts';
 import { textSink } from '../output/text-sink.ts';
 import { Readiness } from '../ready/readiness.ts';
-import { Journal } from '../report/journal.ts';
-import { type Evidence, IOFailure, type Judgement, judge } from '../report/verdict.ts';
+import { Journal, type Journalling } from '../report/journal.ts';
+import { type Evidence, IOFailure, judge, judgeSafely } from '../report/verdict.ts';
 import type { RunResult } from '../result/result.ts';
 import { type Channel, planChannels } from './channel.ts';
 
@@ -49,7 +49,7 @@ export class Launched {
   readonly execution: Execution;
   /** Never rejects. */
   readonly verdict: Promise<Verdict<RunResult>>;
-  readonly #journal: Journal;
+  readonly #journal: ReturnType<Journalling>;
   readonly #dialog: Dialog | undefined;
   readonly #idle: IdleClock | undefined;
   readonly #readiness: Readiness | undefined;
@@ -58,11 +58,15 @@ export class Launched {
   #releaseInput: (() => Promise<void> | undefined) | undefined;
   #evidence: Evidence | undefined;
 
-  constructor(request: Request, handle: (running: Launched) => unknown) {
+  constructor(
+    request: Request,
+    handle: (running: Launched) => unknown,
+    journalling: Journalling = (command) => new Journal(request, command),
+  ) {
     const { dialog, idleTimeout, ready, readyTimeout } = request.options;
     const files = new Files();
     this.request = request;
-    this.#journal = new Journal(request, () => this.command);
+    this.#journal = journalling(() => this.command);
     this.#dialog = dialog && new Dialog(dialog);
     this.#idle = idleTimeout && idleTimeout !== Infinity ? new IdleClock(idleTimeout) : undefined;
     this.#readiness = ready === undefined ? undefined : new Readiness(ready, readyTimeout);
@@ -97,6 +101,11 @@ export class Launched {
       () => !this.execution.running || this.#pumps.some((pump) => pump.isBlocked),
       () => this.execution.stop({ kind: 'idle', after: idleTimeout as number }),
     );
+  }
+
+  /** Undefined until it has ended. */
+  get evidence(): Evidence | undefined {
+    return this.#evidence;
   }
 
   /** What the verdict would have been with an abort, for one that comes before the caller has taken all the output. */
@@ -214,14 +223,7 @@ export class Launched {
       unready,
     };
     this.#evidence = evidence;
-    let judgement: Judgement;
-    try {
-      judgement = judge(evidence, request);
-    } catch (error) {
-      // The caller's expectedExitCodes threw.
-      const options = { ...request.options, expectedExitCodes: undefined };
-      judgement = judge({ ...evidence, cause: { kind: 'error', error } }, { ...request, options });
-    }
+    const judgement = judgeSafely(evidence, request);
     try {
       if (request.options.echo === 'onError' && !judgement.result.ok && cause?.kind !== 'stop')
         await this.#echo();

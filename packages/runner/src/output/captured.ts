@@ -10,7 +10,7 @@ export class Captured implements Sink {
   readonly label = 'the capture';
   readonly borrows = true;
   readonly encoding: Encoding;
-  readonly #memory = new MemorySink();
+  #memory: Pick<MemorySink, 'bytes' | 'write'> = new MemorySink();
   readonly #limit: number;
   #length = 0;
   #text: string | undefined;
@@ -18,6 +18,13 @@ export class Captured implements Sink {
   constructor(encoding: Encoding, limit: number) {
     this.encoding = encoding;
     this.#limit = limit;
+  }
+
+  /** One that is complete. */
+  static of(bytes: Buffer, encoding: Encoding): Captured {
+    const captured = new Captured(encoding, 0);
+    captured.#memory = { bytes, write() {} };
+    return captured;
   }
 
   get bytes(): Buffer {

@@ -13,6 +13,9 @@ const util = process.getBuiltinModule('node:util');
 let lastId = 0;
 let shared: { start: Channel; end: Channel; debug: Logger | undefined } | undefined;
 
+/** Makes a command's journal. `command` is not called before the command is planned. */
+export type Journalling = (command: () => string) => Pick<Journal, 'start' | 'sinkFor' | 'end'>;
+
 /** Tells of one command: the logger, the recorder, `NODE_DEBUG=brood` and the diagnostics channels. */
 export class Journal {
   readonly #id = ++lastId;
@@ -25,6 +28,13 @@ export class Journal {
   constructor(request: Request, command: () => string) {
     this.#request = request;
     this.#command = command;
+  }
+
+  /** Whether anyone would learn of the start. */
+  get isHeard(): boolean {
+    shared ??= connect();
+    const { logger, recorder } = this.#request.options;
+    return Boolean(logger || recorder || shared.debug || shared.start.hasSubscribers);
   }
 
   /** Does nothing the second time. */

@@ -60,6 +60,16 @@ export interface Judgement extends Verdict<RunResult> {
   readonly ending: string;
 }
 
+/** Like `judge`, but what the caller's `expectedExitCodes` throws becomes the verdict. */
+export function judgeSafely(evidence: Evidence, request: Request): Judgement {
+  try {
+    return judge(evidence, request);
+  } catch (error) {
+    const options = { ...request.options, expectedExitCodes: undefined };
+    return judge({ ...evidence, cause: { kind: 'error', error } }, { ...request, options });
+  }
+}
+
 /** Makes the result, and decides which error it is, if any. */
 export function judge(evidence: Evidence, request: Request): Judgement {
   const { results, cause, captured, outputHeld } = evidence;

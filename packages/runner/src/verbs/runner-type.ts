@@ -5,6 +5,7 @@ import type { Isolating } from '../isolate/types.ts';
 import type { BackgroundChild } from '../launch/background.ts';
 import type { CaptureOptions, Defaults, LinesOptions, RunOptions, StartOptions } from '../options/options.ts';
 import type { CapturedOutput, ResultWhen } from '../result/result.ts';
+import type { CaptureSyncOptions, RunSyncOptions } from '../sync/types.ts';
 
 /** Lets the result's type follow `throwOnError`. */
 export interface Throwing<Throws extends boolean> {
@@ -42,6 +43,18 @@ export interface Running<Subject, Default extends boolean> {
     command: Subject,
     options?: Exactly<Options, StartOptions> & Callbacks,
   ): BackgroundChild<Options, ThrowsUnder<Options, Default>>;
+  /** Like `run`, but blocks this thread until the command has ended. Timeouts and cleanup work all the same. */
+  runSync<Throws extends boolean = Default>(
+    command: Subject,
+    options?: RunSyncOptions & Throwing<Throws>,
+  ): ResultWhen<Throws>;
+  /** Like `runWithCapture`, but blocks this thread until the command has ended. */
+  runWithCaptureSync<Throws extends boolean = Default>(
+    command: Subject,
+    options?: CaptureSyncOptions & Throwing<Throws>,
+  ): ResultWhen<Throws> & CapturedOutput;
+  /** Like `capture`, but blocks this thread until the command has ended. */
+  captureSync(command: Subject, options?: CaptureSyncOptions): string;
 }
 
 /** What `bindCommand` takes: defaults, and the first arguments to allow. */

@@ -40,6 +40,12 @@ export const capture: Runner['capture'] = standard.capture;
 export const lines: Runner['lines'] = standard.lines;
 /** Starts a command in the background. */
 export const start: Runner['start'] = standard.start;
+/** Like `run`, but blocks this thread until the command has ended. */
+export const runSync: Runner['runSync'] = standard.runSync;
+/** Like `runWithCapture`, but blocks this thread until the command has ended. */
+export const runWithCaptureSync: Runner['runWithCaptureSync'] = standard.runWithCaptureSync;
+/** Like `capture`, but blocks this thread until the command has ended. */
+export const captureSync: Runner['captureSync'] = standard.captureSync;
 /** Like `run`, for the Node that is running this program. */
 export const runNode: Runner['runNode'] = standard.runNode;
 /** Fixes a program, its first arguments and defaults. */

@@ -6,11 +6,12 @@ import type { AnyOptions, Defaults } from '../options/options.ts';
 import type { Call } from '../options/request.ts';
 import { shieldStreams } from '../options/streams.ts';
 import type { CapturedOutput, RunResult } from '../result/result.ts';
+import { type SyncVerbs, syncVerbs } from '../sync/verbs.ts';
 
 type Verb<Returned> = (command: unknown, options?: AnyOptions) => Returned;
 
 /** The ways to run a command, loosely typed. `Runner` and `BoundCommand` are their public types. */
-export interface Verbs {
+export interface Verbs extends SyncVerbs {
   readonly run: Verb<Promise<RunResult>>;
   readonly runWithCapture: Verb<Promise<RunResult>>;
   readonly capture: Verb<Promise<string>>;
@@ -46,6 +47,7 @@ export function verbsOf(
       ),
     lines: (command, options) => new LineIterator(prepare('lines', command, options), options?.delimiter),
     start: (command, options) => handleOf(prepare('start', command, options)()),
+    ...syncVerbs(defaults, commandOf),
   };
   return verbs;
 }

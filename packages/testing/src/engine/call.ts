@@ -28,7 +28,7 @@ export interface Recording {
   readonly signals: NodeJS.Signals[];
 }
 
-export function record({ request }: Plan): Recording {
+export function record({ request }: Pick<Plan, 'request'>): Recording {
   const options = { ...request.options } as CallOptions;
   const received: Buffer[] = [];
   const signals: NodeJS.Signals[] = [];

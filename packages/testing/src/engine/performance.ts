@@ -1,7 +1,7 @@
-import { clock, type Ending, refuse } from '@brood/core/internal';
+import { clock, type Ending } from '@brood/core/internal';
 import type { Connections } from './connections.ts';
 import { CAPACITY } from './outlet.ts';
-import { checkChunk, type FakeChunk, type FakeReply } from './reply.ts';
+import { checkChunk, checkChunks, type FakeChunk, type FakeReply } from './reply.ts';
 
 /** After this many steps the event loop gets a turn, so that endless output cannot starve a timeout. */
 const STEPS_PER_TURN = 64;
@@ -53,9 +53,7 @@ export class Performance {
     const { chunks = [] } = reply;
     const { inlet } = this.#performer.connections;
     const source = typeof chunks === 'function' ? chunks({ readLine: () => inlet.readLine() }) : chunks;
-    if (!(Symbol.iterator in Object(source) || Symbol.asyncIterator in Object(source))) {
-      refuse('What reply.chunks returns', 'a generator or another iterable', source);
-    }
+    checkChunks(source);
     for await (const chunk of source) {
       checkChunk(chunk, 'A chunk');
       yield chunk;

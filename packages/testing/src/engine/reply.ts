@@ -112,6 +112,11 @@ export function checkChunk(chunk: unknown, name: string): void {
   checkOptions(chunk, CHUNK_RULES, name);
 }
 
+export function checkChunks(source: unknown): void {
+  if (!(Symbol.iterator in Object(source) || Symbol.asyncIterator in Object(source)))
+    refuse('What reply.chunks returns', 'a generator or another iterable', source);
+}
+
 export function checkReply(reply: unknown, name = 'reply'): asserts reply is FakeReply {
   checkOptions(reply, REPLY_RULES, name);
   const given = Object.entries(reply as FakeReply).flatMap(([key, value]) =>

@@ -1,5 +1,6 @@
 import { type Engine, OptionError, type Plan } from '@brood/core/internal';
-import { type FakeCall, record } from '../engine/call.ts';
+import { type FakeCall, type Recording, record } from '../engine/call.ts';
+import { engineOf } from '../engine/engine-of.ts';
 import { startFake } from '../engine/fake-process.ts';
 import { startReal } from '../engine/pass-through.ts';
 import type { Responder } from '../engine/reply.ts';
@@ -19,6 +20,13 @@ export interface FakeCommands extends Disposable {
   reset(): void;
   /** Stops intercepting. The calls can still be read. */
   restore(): void;
+}
+
+/** What is to become of a command. */
+export interface Choice {
+  readonly isFaked: boolean;
+  /** Logs the call, and gives its reply if it is faked. */
+  start(): Responder | undefined;
 }
 
 export class Fakes implements FakeCommands {
@@ -59,13 +67,20 @@ export class Fakes implements FakeCommands {
     this.restore();
   }
 
+  engineFor(plan: Plan, real: Engine): Engine {
+    const recording = record(plan);
+    const choice = this.choose(recording.call);
+    return engineOf(choice.isFaked, real, (linked, onEnd) => {
+      const responder = choice.start();
+      return responder ? startFake(linked, responder, recording, onEnd) : startReal(real, linked, onEnd);
+    });
+  }
+
   /**
    * An unmatched command is refused here, while it is being planned: no other stage of its pipeline has started,
    * no file has been emptied, and the error reaches a caller that never waits.
    */
-  engineFor(plan: Plan, real: Engine): Engine {
-    const recording = record(plan);
-    const { call } = recording;
+  choose(call: Recording['call']): Choice {
     const log = (outcome: FakeCall['outcome']): void => {
       call.outcome = outcome;
       this.calls.push(call);
@@ -78,19 +93,12 @@ export class Fakes implements FakeCommands {
       );
     }
     const spy = this.#spies.findLast(({ pattern }) => pattern.test(call));
-    if (spy) {
-      const start: Engine['start'] = (linked, onEnd) => {
-        log('faked');
-        return startFake(linked, spy.answer(call), recording, onEnd);
+    if (spy || this.#passed.some((pattern) => pattern.test(call))) {
+      const start = (): Responder | undefined => {
+        log(spy ? 'faked' : 'passed through');
+        return spy?.answer(call);
       };
-      return { virtual: true, check: (checked) => real.check?.(checked), start };
-    }
-    if (this.#passed.some((pattern) => pattern.test(call))) {
-      const start: Engine['start'] = (linked, onEnd) => {
-        log('passed through');
-        return startReal(real, linked, onEnd);
-      };
-      return { ...real, start };
+      return { isFaked: spy !== undefined, start };
     }
     log('unmatched');
     throw unmatched(call, this.#describe());

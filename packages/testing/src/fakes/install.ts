@@ -1,6 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { type Engine, intercept, OptionError, type Plan, rules } from '@brood/core/internal';
+import {
+  type Engine,
+  intercept,
+  OptionError,
+  type Plan,
+  rules,
+  type ThreadInterceptor,
+} from '@brood/core/internal';
 import { type FakeCommands, Fakes } from './fakes.ts';
+import { lendToThread } from './thread/answers.ts';
 
 const scope = new AsyncLocalStorage<Fakes>();
 let processWide: Fakes[] = [];
@@ -39,6 +47,14 @@ export async function withFakeCommands<Value>(
 }
 
 function chooseEngine(plan: Plan, real: Engine): Engine {
-  const fakes = scope.getStore() ?? processWide.findLast(({ restored }) => !restored);
-  return fakes?.engineFor(plan, real) ?? real;
+  return inForce()?.engineFor(plan, real) ?? real;
+}
+
+chooseEngine.forThread = (options: object): ThreadInterceptor | undefined => {
+  const fakes = inForce();
+  return fakes && lendToThread(fakes, options);
+};
+
+function inForce(): Fakes | undefined {
+  return scope.getStore() ?? processWide.findLast(({ restored }) => !restored);
 }

@@ -1,4 +1,4 @@
-import { escapeControl } from '@brood/core/internal';
+import { escapeControl, watchKeeping } from '@brood/core/internal';
 import type { Watch } from './leak.ts';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -9,7 +9,20 @@ const KEPT_BY_NODE = ['/dev/null', 'anon_inode:inotify', 'anon_inode:[io_uring]'
 // Taken at import, since a test may mock them.
 const { existsSync, fstatSync, readdirSync, readlinkSync } = fs;
 
+/** What the threads of synchronous calls opened as they started, and how many they are. Each has an event loop. */
+const keptForGood = new Map<number, string>();
+let threads = 0;
+
+function noteKept<Value>(open: () => Value): Value {
+  const before = listDescriptors();
+  const value = open();
+  for (const [fd, target] of missingFrom(before, listDescriptors())) keptForGood.set(fd, target);
+  threads++;
+  return value;
+}
+
 export function watchDescriptors(): Watch {
+  watchKeeping(noteKept);
   const before = listDescriptors();
   const held = [...before].filter(([fd]) => fd > 2).map(([, target]) => target);
   return {
@@ -17,10 +30,15 @@ export function watchDescriptors(): Watch {
       const after = listDescriptors();
       // One that takes the place of its like is no growth: the pipe to a restarted guardian, for instance.
       const excused = [
-        ...KEPT_BY_NODE.filter((target) => !held.includes(target)),
+        ...KEPT_BY_NODE.flatMap((target) =>
+          Array<string>(Math.max(0, 1 + threads - held.filter((each) => each === target).length)).fill(
+            target,
+          ),
+        ),
         ...missingFrom(after, before).map(([, target]) => withoutInode(target)),
       ];
       return missingFrom(before, after).flatMap(([fd, target]) => {
+        if (keptForGood.get(fd) === target) return [];
         const excuse = excused.indexOf(withoutInode(target));
         if (excuse < 0)
           return { kind: 'descriptor', description: `descriptor ${fd}: ${escapeControl(target)}` };
