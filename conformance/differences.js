@@ -15,6 +15,11 @@ const WINDOWS = ['wine', 'windows'];
  * @type {Record<string, Difference>}
  */
 export const DIFFERENCES = {
+  'relayed-pipelines': {
+    on: ['bun'],
+    what: 'The bytes between the stages of a pipeline pass through your process, and so wait while it is busy',
+    why: "Bun has no descriptor for a child's stdout to give to the next",
+  },
   'no-signals': {
     on: WINDOWS,
     what: 'A stop ends the tree at once, with no grace, and a killed command has an exit code in place of a signal',

@@ -43,6 +43,12 @@ export default {
     deepEqual(JSON.parse(await capture(show, { inheritEnv: false, env: { ADDED: '1' } })), ['1', null]);
   },
 
+  async "the loader's variables survive merged output"({ script }) {
+    // That goes through sh on the portable engine, and macOS takes them from the system's own programs.
+    const show = script('console.log(process.env.DYLD_CONFORMANCE)');
+    equal(await capture(show, { mergeOutput: true, env: { DYLD_CONFORMANCE: 'kept' } }), 'kept\n');
+  },
+
   async 'the directory may have any name'({ script, file }) {
     const cwd = dirname(file('a é & b/file', ''));
     equal(await capture(script('console.log(process.cwd())'), { cwd }), `${cwd}\n`);
@@ -58,5 +64,12 @@ export default {
     const code = `import { readFileSync } from 'node:fs'; process.exit(readFileSync(process.argv[2]).length)`;
     const args = [file('main.mjs', code), file('data', 'four')];
     equal((await runNode(args, { expectedExitCodes: [4] })).exitCode, 4);
+  },
+
+  async "stay text after the runtime's own path"({ script, differs }) {
+    const words = [process.execPath, '-e', '$HOME', `; ${process.execPath} -p $HOME`];
+    const show = script(SHOW, ...words);
+    deepEqual(JSON.parse(await capture(show)), words);
+    if (!differs('cmd-lines')) deepEqual(JSON.parse(await capture(sh`${show}`)), words);
   },
 };

@@ -70,4 +70,15 @@ export default {
     const printed = await Promise.all(words.map((word) => capture([...command, word])));
     equal(printed.join(''), 'a\nb\nc\nd\n');
   },
+
+  async 'has a further descriptor that goes both ways'({ script }) {
+    const code = `import { readSync, writeSync } from 'node:fs';
+      const byte = Buffer.alloc(1);
+      for (;;) try { readSync(3, byte); break } catch (error) { if (error.code !== 'EAGAIN') throw error }
+      writeSync(3, byte + '!');`;
+    const child = start(script(code), { fds: { 3: 'pipe' } });
+    child.fds[3].write('x');
+    equal(Buffer.concat(await child.fds[3].toArray()).toString(), 'x!');
+    await child.wait();
+  },
 };

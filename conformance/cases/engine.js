@@ -17,4 +17,12 @@ export default {
     if (differs('no-unix-options')) await rejection(OptionError, () => run(command, { umask: 0o27 }));
     else equal(await capture(command, { umask: 0o27 }), '27\n');
   },
+
+  async 'replaceProcess hands over the streams and the exit code'({ script }) {
+    const inner = script(`process.stdin.pipe(process.stdout); process.exitCode = 6`);
+    const outer = script(
+      `import { replaceProcess } from '@brood/core'; await replaceProcess(${JSON.stringify(inner)})`,
+    );
+    equal(await capture(outer, { input: 'through', expectedExitCodes: [6] }), 'through');
+  },
 };

@@ -1,6 +1,16 @@
 import { deepEqual, equal, match, ok } from 'node:assert/strict';
 import { join } from 'node:path';
-import { capture, FailedError, ProcessIOError, run, SignaledError, SpawnError, secret } from '@brood/runner';
+import { replaceProcess, spawnAndWait } from '@brood/core';
+import {
+  capture,
+  FailedError,
+  isolate,
+  ProcessIOError,
+  run,
+  SignaledError,
+  SpawnError,
+  secret,
+} from '@brood/runner';
 import { rejection } from '../support/rejection.js';
 
 export default {
@@ -52,5 +62,17 @@ export default {
     const command = script('console.error(process.argv[2]); process.exit(1)', secret('hunter2'));
     const { message } = await rejection(FailedError, () => capture(command));
     ok(!message.includes('hunter2'), message);
+  },
+
+  async "an error's stack shows the call"() {
+    const absent = ['brood-no-such-program'];
+    const calls = [
+      [run, absent],
+      [spawnAndWait, absent],
+      [replaceProcess, absent],
+      [isolate, 'no function'],
+    ];
+    for (const [verb, given] of calls)
+      match(await verb(given).catch(({ stack }) => stack), /failures\.js:\d+/);
   },
 };

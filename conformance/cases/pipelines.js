@@ -1,5 +1,7 @@
 import { deepEqual, equal, ok } from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { capture, FailedError, pipeline, runWithCapture, SpawnError, start } from '@brood/runner';
 import { rejection } from '../support/rejection.js';
 
@@ -47,5 +49,20 @@ export default {
     await roll.arrived('a', 'a2', 'b');
     await child.stop();
     deepEqual(await roll.living(), []);
+  },
+
+  async 'flow while this process is busy'({ script, folder, differs, patience }) {
+    const mark = join(folder, 'mark');
+    const marker = script(
+      `import { writeFileSync } from 'node:fs'; process.stdin.on('data', () => writeFileSync(process.argv[2], ''))`,
+      mark,
+    );
+    const child = start(pipeline(script(`console.log('x')`), marker));
+    const until = Date.now() + (differs('relayed-pipelines') ? 1000 : patience / 2);
+    while (!existsSync(mark) && Date.now() < until)
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+    equal(existsSync(mark), !differs('relayed-pipelines'));
+    await child.wait();
+    ok(existsSync(mark));
   },
 };

@@ -30,7 +30,7 @@ export interface CallSite {
   readonly stack?: string;
 }
 
-/** Records the stack of whoever called `entry`. */
+/** Records the stack of whoever called `entry`, which must not be `async`: Bun would give no frames. */
 export function callSite(entry: (...args: never[]) => unknown): CallSite {
   const site = {};
   Error.captureStackTrace(site, entry);

@@ -48,7 +48,7 @@ export { type Job, planJob, secretsOfJob } from './supervise/job.ts';
 export type { Cause, Outcome } from './supervise/outcome.ts';
 export { streamsOf } from './supervise/streams.ts';
 export { DEFAULT_PATH, inspect } from './system/paths.ts';
-export type { Reader, ReadListener, Writer } from './system/pipe-ends.ts';
+export { type Reader, type ReadListener, relay, type Writer } from './system/pipe-ends.ts';
 export { writeAll } from './system/write-all.ts';
 
 /** What the value of an option may be. */

@@ -30,8 +30,11 @@ export type ReplaceOptions = Omit<SpawnOptions, (typeof SUPERVISING)[number]>;
  * Where the system cannot replace a process, the command runs as a child and gets our signals. Our timers and other
  * children then go on until we exit as it did.
  */
-export async function replaceProcess(command: Command, options: ReplaceOptions = {}): Promise<never> {
-  const site = callSite(replaceProcess);
+export function replaceProcess(command: Command, options: ReplaceOptions = {}): Promise<never> {
+  return replaceWith(command, options, callSite(replaceProcess));
+}
+
+async function replaceWith(command: Command, options: ReplaceOptions, site: CallSite): Promise<never> {
   blaming(site, () => checkReplaceable(options));
   const processGroup = (options.processGroup ?? 'auto') === 'auto' ? 'inherit' : options.processGroup;
   const job = prepareJob(command, { ...options, processGroup, killTree: false }, site);

@@ -24,8 +24,11 @@ export function spawn<const Options extends SpawnOptions = WithoutStreams>(
 }
 
 /** Runs a command, and resolves however it ended. Rejects with a SpawnError if it could not start. */
-export async function spawnAndWait(command: Command, options?: SpawnOptions): Promise<Result> {
-  const site = callSite(spawnAndWait);
+export function spawnAndWait(command: Command, options?: SpawnOptions): Promise<Result> {
+  return runJob(command, options, callSite(spawnAndWait));
+}
+
+async function runJob(command: Command, options: SpawnOptions | undefined, site: CallSite): Promise<Result> {
   const job = prepareJob(command, options, site);
   blaming(site, () =>
     refusePipes(job, 'spawnAndWait() gives no stream to use. Call spawn(), or pass a MonitoredPipe'),

@@ -79,8 +79,8 @@ export function ensureGuardian(): Ledger | undefined {
 }
 
 function startGuardian(book: Ledger): Process {
-  const witness = hasTerminal() ? startShell(WITNESS, 'inherit', [IN_PIPE, OUT_PIPE, NULL_WIRE]) : undefined;
-  const reports = witness?.readers[1];
+  const witness = hasTerminal() ? startWitness() : undefined;
+  const reports = witness?.readers[3];
   const input: Wire = reports ? { kind: 'link', from: reports } : NULL_WIRE;
   const wires = [input, NULL_WIRE, NULL_WIRE, IN_PIPE, { kind: 'descriptor', source: book } as const];
   try {
@@ -97,6 +97,11 @@ function startGuardian(book: Ledger): Process {
   } finally {
     reports?.close();
   }
+}
+
+/** It reports on descriptor 3, since Bun cannot give one child's stdout to another. */
+function startWitness(): Process {
+  return startShell(`exec >&3\n${WITNESS}`, 'inherit', [IN_PIPE, NULL_WIRE, NULL_WIRE, OUT_PIPE]);
 }
 
 /** The guardian was killed, or met a shortage. Without a successor, the running trees would go unguarded. */
@@ -143,9 +148,9 @@ function startShell(
 
 function aftermathEnvironment(): Record<string, string | undefined> {
   // In a single-file application or in Electron, our own executable would start the application again.
-  const isNode = /^node(?:js)?[\d.-]*$/.test(path.basename(process.execPath));
+  const isRuntime = /^(?:node|nodejs|bun|deno)[\d.-]*(?:\.exe)?$/.test(path.basename(process.execPath));
   return {
-    BROOD_NODE: isNode ? process.execPath : 'node',
+    BROOD_NODE: isRuntime ? process.execPath : 'node',
     BROOD_AFTERMATH: aftermath,
     BROOD_TABLE: tableSource()?.recipe,
     LD_LIBRARY_PATH: process.env.LD_LIBRARY_PATH,

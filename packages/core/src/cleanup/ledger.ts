@@ -22,7 +22,9 @@ export class Ledger {
 
   /** Writing at a position leaves the file's offset, which the guardian shares, at the start. */
   write(line: number, text: string): void {
-    fs.writeSync(this.fd, `${text.padEnd(LINE_LENGTH - 1)}\n`, line * LINE_LENGTH, 'latin1');
+    // Deno cannot write a string at a position.
+    const bytes = Buffer.from(`${text.padEnd(LINE_LENGTH - 1)}\n`, 'latin1');
+    fs.writeSync(this.fd, bytes, 0, bytes.length, line * LINE_LENGTH);
   }
 
   release(line: number): void {

@@ -1,6 +1,7 @@
 /**
- * The guardian. It sleeps until this process has gone, and if the ledger then lists trees, has Node run aftermath.ts.
- * If no Node starts, it signals each child and its group by itself, and forgets a number once that stops answering.
+ * The guardian. It sleeps until this process has gone, and if the ledger then lists trees, has our runtime, or
+ * else any Node, run aftermath.ts. If none starts, it signals each child and its group by itself, and forgets a number
+ * once that stops answering.
  *
  * Descriptor 0 is from the witness, 3 is a pipe from us, and 4 is the ledger. BusyBox's `kill` takes no `--`.
  */
@@ -18,7 +19,8 @@ done <&4
 
 died=
 for node in "$BROOD_NODE" "$BROOD_NODE" node; do
-  said=$(BROOD_DIED=$died "$node" -e 'eval(process.env.BROOD_AFTERMATH)' brood-guardian)
+  case \${node##*/} in deno*) evaluate=eval ;; *) evaluate=-e ;; esac
+  said=$(BROOD_DIED=$died "$node" $evaluate 'eval(process.env.BROOD_AFTERMATH)' brood-guardian)
   case $said in *done) exit ;; [0-9]*) died=$said ;; esac
 done
 [ -z "$died" ] || exit

@@ -27,3 +27,10 @@ export interface Writer {
   stream(): Writable;
   close(): void;
 }
+
+/** Joins two ends that the system cannot join. Once `to` has closed, the writer behind `from` finds a broken pipe. */
+export function relay(from: Reader, to: Writable): void {
+  from.read({ data: (chunk) => from.pause(!to.write(chunk)), end: () => to.end() });
+  to.on('drain', () => from.pause(false));
+  to.on('close', () => void (from.breakPipe ? from.breakPipe() : from.close()));
+}

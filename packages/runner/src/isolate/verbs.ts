@@ -12,11 +12,11 @@ import type { IsolateResult, Isolating } from './types.ts';
 export function isolatingVerbs(defaults: Defaults | undefined): Record<keyof Isolating, unknown> {
   const isolateResult = (target: unknown, options: unknown = {}): Promise<unknown> =>
     call(target, options, defaults, callSite(isolateResult));
-  const isolate = async (target: unknown, options: unknown = {}): Promise<unknown> => {
-    const { ok, value, error } = await call(target, options, defaults, callSite(isolate));
-    if (!ok) throw error;
-    return value;
-  };
+  const isolate = (target: unknown, options: unknown = {}): Promise<unknown> =>
+    call(target, options, defaults, callSite(isolate)).then(({ ok, value, error }) => {
+      if (!ok) throw error;
+      return value;
+    });
   return { isolate, isolateResult };
 }
 

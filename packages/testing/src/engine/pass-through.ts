@@ -1,5 +1,4 @@
-import type { Writable } from 'node:stream';
-import type { Ending, Engine, Plan, Process } from '@brood/core/internal';
+import { type Ending, type Engine, type Plan, type Process, relay } from '@brood/core/internal';
 import { MemoryPipe } from './memory-pipe.ts';
 
 /** Starts a real process. The system cannot join it to a fake stage of a pipeline, so those bytes are relayed. */
@@ -12,9 +11,4 @@ export function startReal(real: Engine, plan: Plan, onEnd: (ending: Ending) => v
   const stdin = started.writers[0]?.stream();
   if (stdin) relay(from, stdin);
   return started;
-}
-
-function relay(from: MemoryPipe, to: Writable): void {
-  from.read({ data: (chunk) => from.pause(!to.write(chunk)), end: () => to.end() });
-  to.on('drain', () => from.pause(false)).on('close', () => from.close());
 }

@@ -5,11 +5,12 @@ import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { requireProgram } from '../../plan/program.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
-import type { Wire } from '../../plan/wires.ts';
+import { IN_PIPE, type Wire } from '../../plan/wires.ts';
 import { fs, loadDependency } from '../../system/builtins.ts';
-import type { Reader, Writer } from '../../system/pipe-ends.ts';
+import { type Reader, relay, type Writer } from '../../system/pipe-ends.ts';
 import { sendSignal } from '../../system/send-signal.ts';
 import type { Ending, Engine, Process } from '../engine.ts';
+import { withExactArguments } from './exact-arguments.ts';
 import { joinReaders } from './join-readers.ts';
 import { checkPortable, optionNeedingShell } from './limits.ts';
 import { SocketReader, socketWriter } from './pipes.ts';
@@ -33,7 +34,10 @@ export const portableEngine: Engine = {
 };
 
 function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
-  const child = spawnChild(plan);
+  const [input] = plan.wires;
+  if (input?.kind === 'link' && !(input.from as SocketReader).canBeHandedOn)
+    return startRelayed(plan, input.from, onEnd);
+  const child = withExactArguments(plan.program, () => spawnChild(plan));
   const { pid } = child;
   child.on('error', (error) => {
     if (pid === undefined) onEnd({ exitCode: null, signal: null, failure: new StartFailure(error) });
@@ -55,8 +59,16 @@ function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
     pid,
     ...takePipes(child, plan.wires, breakPipe),
     signal,
-    keepAlive: (keep) => (keep ? child.ref() : child.unref()),
+    // In Deno these throw for a child that did not start.
+    keepAlive: (keep) => void (pid !== undefined && (keep ? child.ref() : child.unref())),
   };
+}
+
+function startRelayed(plan: Plan, from: Reader, onEnd: (ending: Ending) => void): Process {
+  const started = start({ ...plan, wires: plan.wires.with(0, IN_PIPE) }, onEnd);
+  const stdin = started.writers[0]?.stream();
+  if (stdin) relay(from, stdin);
+  return started;
 }
 
 function spawnChild(plan: Plan): ChildProcess {
@@ -140,6 +152,8 @@ function takePipes(
   // At the child's exit Node throws away what is unread in the streams of this list, so they are taken out of it.
   // There is no list if descriptors ran out.
   const sockets = ((child.stdio ?? []) as unknown as (Socket | null)[]).splice(0);
+  // Deno does that to these.
+  for (const name of ['stdin', 'stdout', 'stderr']) Reflect.set(child, name, null);
   const readers: Reader[] = [];
   const writers: Writer[] = [];
   if (child.pid === undefined) for (const socket of sockets.splice(0)) socket?.destroy();

@@ -20,9 +20,15 @@ export class SocketReader implements Reader {
     );
   }
 
+  /** Whether a child can be given this end. Bun has only a stream for a child's stdout and stderr. */
+  get canBeHandedOn(): boolean {
+    return '_handle' in this.socket;
+  }
+
   read(listener: ReadListener): void {
+    if (!this.#listener)
+      this.socket.on('data', (chunk: Buffer) => this.#listener?.data(chunk)).on('end', () => this.#end());
     this.#listener = listener;
-    this.socket.on('data', (chunk: Buffer) => this.#listener?.data(chunk)).on('end', () => this.#end());
     this.#applyPause();
   }
 
@@ -68,6 +74,7 @@ export class SocketReader implements Reader {
       },
       end: () => {},
     });
+    this.pause(false);
     this.keepAlive(false);
     await this.flush();
     leftOver = false;
@@ -97,7 +104,8 @@ export class SocketReader implements Reader {
 
 /** A socket that is also read stays open until its reader closes it. */
 export function socketWriter(socket: Socket, alsoRead: boolean): Writer {
-  if (!alsoRead) socket.unref();
+  // Bun's stdin is no socket, and keeps nothing alive.
+  if (!alsoRead) socket.unref?.();
   return { stream: () => socket, close: () => void (alsoRead || socket.destroy()) };
 }
 

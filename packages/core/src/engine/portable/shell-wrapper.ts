@@ -19,9 +19,9 @@ export interface Invocation {
 
 /** Variables that a shell adds by itself. */
 const ADDED_BY_SHELL = ['PWD', 'OLDPWD', 'SHLVL', '_'];
-/** Names that a shell resets, acts on or, since they are not identifiers, drops. */
+/** Names that a shell resets, acts on or, since they are not identifiers, drops; and those that macOS takes from it. */
 const CHANGED_BY_SHELL =
-  /^(?:PWD|OLDPWD|SHLVL|_|IFS|OPTIND|OPTARG|OPTERR|PPID|E?UID|LINENO|RANDOM|SECONDS|PS\d|SHELLOPTS|BASH\w*|processes)$|^\d|\W/;
+  /^(?:PWD|OLDPWD|SHLVL|_|IFS|OPTIND|OPTARG|OPTERR|PPID|E?UID|LINENO|RANDOM|SECONDS|PS\d|SHELLOPTS|BASH\w*|DYLD_\w*|LD_LIBRARY_PATH|processes)$|^\d|\W/;
 
 const EPERM = -1;
 const ENOENT = -2;
