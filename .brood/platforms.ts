@@ -2,6 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { accept, arg, exec, flag, tool } from '@brood/cli';
 import { writeFiles } from '../test-support/files.ts';
+import { installCompilers } from './.lib/addons.ts';
 import { inRepository, scratchFolder } from './.lib/places.ts';
 import { STANDS } from './.lib/platforms/stands.ts';
 import { NPM_INSTALL, packAll } from './.lib/tarballs.ts';
@@ -24,6 +25,7 @@ export default tool({
   args: { platforms: arg.remaining({ accept: NAMES, desc: 'By default, all' }) },
   mixins: [exec({ exitOnError: true }), scratchFolder()],
   async run({ options, exec, scratch, print, exit }) {
+    await installCompilers(exec);
     const tarballs = await packAll(exec, scratch);
     const project = writeFiles(join(scratch, 'project'), { 'package.json': '{ "type": "module" }' });
     await exec.capture([...NPM_INSTALL, ...Object.values(tarballs)], { cwd: project });

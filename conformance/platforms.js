@@ -1,14 +1,21 @@
 /**
  * Where the suite runs. `engine` is the one that Brood must choose there, and `how` says what stands behind the name.
- * @satisfies {Record<string, { title: string, engine: 'native' | 'portable', how: string }>}
+ * `slowness` multiplies the time after which a case counts as hung.
+ * @satisfies {Record<string, { title: string, engine: 'native' | 'portable', how: string, slowness?: number }>}
  */
 export const PLATFORMS = {
   linux: { title: 'Linux x64', engine: 'native', how: 'Node 20' },
   'linux-portable': { title: 'Linux x64', engine: 'portable', how: 'Node 20' },
+  'linux-arm64': {
+    title: 'Linux arm64',
+    engine: 'native',
+    how: "Node 20 in a virtual machine, emulated by QEMU, with Debian's kernel and BusyBox",
+    slowness: 5,
+  },
   ps: {
     title: 'The path that macOS takes',
     engine: 'portable',
-    how: 'Node 20 on Linux, told that it is on macOS, with the `ps` of procps',
+    how: 'Node 20 on Linux, told that it is on macOS, with the `ps` of procps, and bash as `sh`',
   },
   bun: { title: 'Bun', engine: 'portable', how: 'Bun 1.5 on Linux x64' },
   deno: { title: 'Deno', engine: 'portable', how: 'Deno 2.9 on Linux x64, with `--allow-all`' },

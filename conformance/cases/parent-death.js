@@ -3,10 +3,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as pause } from 'node:timers/promises';
-
-/** Long enough for a guardian under emulation. */
-const PATIENCE = 20_000;
 
 /** Starts a program that uses Brood, but not through Brood, which would clean up after it. */
 function startParent(script, code) {
@@ -17,7 +13,7 @@ function startParent(script, code) {
 const call = (verb, command, options = {}) => `${verb}(...${JSON.stringify([command, options])});`;
 
 async function leavesOnly(roll, doomed, spared = []) {
-  await Promise.race([roll.gone(...doomed), pause(PATIENCE, undefined, { ref: false })]);
+  await roll.gone(...doomed);
   deepEqual(await roll.living(), spared);
 }
 

@@ -1,9 +1,6 @@
 import { inspect } from 'node:util';
 import { Trial } from './trial.js';
 
-/** Only a hang should reach this, even under emulation. */
-const PATIENCE = 60_000;
-
 /** Runs the cases in turn, and tells whether the platform differs just as its entries say. */
 export async function runCases({ cases, only, platform, differences, print }) {
   const entries = Object.entries(differences).filter(([, { on }]) => on.includes(platform));
@@ -49,7 +46,7 @@ async function attempt(body, trial) {
     fail = reject;
   });
   const onWarning = (warning) => warning.name === 'BroodWarning' && fail(warning);
-  const timer = setTimeout(() => fail(new Error(`It hung for ${PATIENCE} ms`)), PATIENCE);
+  const timer = setTimeout(() => fail(new Error(`It hung for ${trial.patience} ms`)), trial.patience);
   process.on('uncaughtException', fail).on('unhandledRejection', fail).on('warning', onWarning);
   try {
     await Promise.race([interrupted, (async () => body(trial))()]);

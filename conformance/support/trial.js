@@ -17,6 +17,8 @@ export class Trial {
   constructor(platform, differs) {
     /** The engine that Brood must choose here. */
     this.engine = PLATFORMS[platform].engine;
+    /** Only a hang should take this many milliseconds. */
+    this.patience = 60_000 * (PLATFORMS[platform].slowness ?? 1);
     /** Whether the entry of that name in differences.js applies here. */
     this.differs = differs;
   }
