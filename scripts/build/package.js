@@ -7,6 +7,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { buildAddon } from './addon.js';
 import { inlineScript } from './inline-script.js';
+import { bundledLibraries } from './libraries.js';
 import { threadCode } from './thread-code.js';
 
 /** @type {{ exports: Record<string, { default: string }> }} */
@@ -64,14 +65,26 @@ const defaultExports = {
   renderChunk: (code) => code.replace(/(__toESM\(\w+), 1\)/g, '$1)'),
 };
 
+/** These hold the libraries that they use, which are hundreds of files when installed. */
+const LIBRARIES = ['compiler.ts', 'resolver.ts'];
+
 // An executable is CommonJS, which spares it the start of Node's module loader and lets its bytecode be kept.
 for (const file of existsSync('src/executable') ? readdirSync('src/executable') : []) {
   const files = { entryFileNames: '[name].cjs', chunkFileNames: '[name]-[hash].cjs' };
+  const holdsLibraries = LIBRARIES.includes(file);
   await build({
     ...bundling,
+    ...(holdsLibraries && bundledLibraries(file)),
     preserveEntrySignatures: 'allow-extension',
     input: `src/executable/${file}`,
-    output: { ...files, dir: 'dist', format: 'cjs', comments: false, plugins: [defaultExports] },
+    output: {
+      ...files,
+      dir: 'dist',
+      format: 'cjs',
+      comments: false,
+      plugins: [defaultExports],
+      ...(holdsLibraries && { minify: true }),
+    },
   });
 }
 

@@ -22,11 +22,22 @@ export function captureOrigin(callee: (...args: never[]) => unknown): Origin {
 // The file is a URL or an absolute path, which may itself hold spaces and parentheses.
 const FRAME = /^\s+at (?:async )?(?:[^/\\]*?\()?((?:file:\/\/|\/|[A-Za-z]:\\).*):(\d+):\d+\)?$/gm;
 
+const COPIES = Symbol.for('brood.copies');
+const shared = globalThis as { [COPIES]?: Map<string, string> };
+
+/** Says that the module of this name runs in place of `file`. Node's stacks say so themselves, but not Bun's or Deno's. */
+export function noteCopy(name: string, file: string): void {
+  shared[COPIES] ??= new Map();
+  shared[COPIES].set(name, file);
+}
+
 /** The frames of a stack that lie in files, innermost first. */
 export function framesOf(origin: Origin | undefined): Location[] {
   const { fileURLToPath } = process.getBuiltinModule('node:url');
   return [...String(origin?.stack).matchAll(FRAME)].map(([, place = '', line]) => ({
-    file: place.startsWith('file:///') ? fileURLToPath(place) : place,
+    file:
+      shared[COPIES]?.get(/([\w-]+\.mjs)([?#].*)?$/.exec(place)?.[1] ?? '') ??
+      (place.startsWith('file://') ? fileURLToPath(place) : place),
     line: Number(line),
   }));
 }

@@ -5,6 +5,7 @@ import {
   STOP_SIGNALS,
   type StopSignal,
 } from '../definition/interruption.ts';
+import { isLoading } from '../modules/stuck.ts';
 import { fail } from '../running/fail.ts';
 import type { Run } from '../running/run.ts';
 import { currentClaim } from '../running/shared-state.ts';
@@ -51,7 +52,8 @@ export async function runAsProcess(run: Run, start: () => Promise<number>): Prom
         () => {},
       );
   };
-  const onStuck = () => scope.stop(new Error('The tool is waiting for something that can never happen'));
+  const onStuck = () =>
+    isLoading() || scope.stop(new Error('The tool is waiting for something that can never happen'));
   const listeners = [
     ...STOP_SIGNALS.map((name) => [name, () => onSignal(name)] as const),
     ['uncaughtException', onUncaught],

@@ -26,23 +26,6 @@ export function writeAtomically(file: string, content: string | Uint8Array): voi
   }
 }
 
-/**
- * Gives `make()`, from the cache if it was made before for this key. An entry holds its whole key, so the hash
- * in its name need not be strong, and start-up is spared `node:crypto`.
- */
-export async function cached(directory: string, key: string, make: () => Promise<string>): Promise<string> {
-  const file = join(directory, `${hash(key)}-${key.length}`);
-  const found = readEntry(file, key);
-  if (found !== undefined) return found;
-  const value = await make();
-  try {
-    writeAtomically(file, JSON.stringify([key, value, hash(value)]));
-  } catch {
-    // A cache that cannot be written costs only time.
-  }
-  return value;
-}
-
 /** An entry is code, so one that another user wrote is never used. */
 export function readOwnFile(file: string): Buffer | undefined {
   try {
@@ -53,18 +36,32 @@ export function readOwnFile(file: string): Buffer | undefined {
   }
 }
 
-function readEntry(file: string, key: string): string | undefined {
+/** What was kept in a file for this key. An entry holds its whole key, so the hash in its name need not be strong. */
+export function readEntry(file: string, key: string): { value: string; sum: string } | undefined {
   try {
     const [storedKey, value, sum] = JSON.parse(readOwnFile(file)?.toString() ?? '[]');
-    return storedKey === key && hash(value) === sum ? value : undefined;
+    return storedKey === key && hash(value) === sum ? { value, sum } : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** FNV-1a. */
-function hash(text: string): string {
-  let sum = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) sum = Math.imul(sum ^ text.charCodeAt(at), 0x01000193);
-  return (sum >>> 0).toString(16);
+export function writeEntry(file: string, key: string, value: string): void {
+  try {
+    writeAtomically(file, JSON.stringify([key, value, hash(value)]));
+  } catch {
+    // A cache that cannot be written costs only time.
+  }
+}
+
+/** 64 bits, from two multiplicative hashes. It spares start-up `node:crypto`. */
+export function hash(text: string): string {
+  let first = 0x811c9dc5;
+  let second = text.length;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    first = Math.imul(first ^ code, 0x01000193);
+    second = Math.imul(second ^ code ^ (second >>> 15), 0x2c1b3c6d);
+  }
+  return `${(first >>> 0).toString(36)}_${(second >>> 0).toString(36)}`;
 }

@@ -1,180 +1,156 @@
-import { DefinitionError } from '../definition/definition-error.ts';
 import type { Environment } from '../definition/surroundings.ts';
-import { cacheDirectory, cached } from './cache.ts';
-import { isOwnPackage, requireFrom, resolveOwn, scopedName } from './own-packages.ts';
-import { asExports, nativeImportFrom, resolveFile } from './resolve.ts';
-import { readJson, readText } from './text.ts';
+import { cacheDirectory } from './cache.ts';
+import { type Asked, CommonJs, evaluateIn, namespaceOf, pick } from './commonjs.ts';
+import { Copies } from './copies.ts';
+import { Graph, type Unit } from './graph.ts';
+import { urlOfUnit } from './render.ts';
+import { makeScope, type Scope } from './scope.ts';
+import { unlessStuck } from './stuck.ts';
+import { type Target, Targets } from './targets.ts';
 
 const fs = process.getBuiltinModule('node:fs');
-const { dirname, isAbsolute, join, resolve } = process.getBuiltinModule('node:path');
-const { fileURLToPath, pathToFileURL } = process.getBuiltinModule('node:url');
-const { createRequire, isBuiltin } = process.getBuiltinModule('node:module');
+const { join } = process.getBuiltinModule('node:path');
+const { fileURLToPath } = process.getBuiltinModule('node:url');
 
-/** Part of every cache key. It must change when transform.ts or the version of jiti does. */
-const TRANSFORMER = 'jiti 2.7.0, 1';
-
-const SCOPE = 'exports, require, module, __filename, __dirname, jitiImport, jitiESMResolve, broodImportMeta';
-
-/** What loading modules needs of the invocation. */
-interface Host {
+/** What loading modules needs of a Cli. */
+export interface ModuleHost {
   readonly env: Environment;
   readonly toolImports: Readonly<Record<string, object>>;
   readonly memory: { modules?: Modules };
 }
 
-interface Module {
-  exports: unknown;
-  loaded?: Promise<void>;
-  /** The modules that this one cannot finish loading without. */
-  readonly awaits: Set<Module>;
+/** What copies and bridges call. They find it in a global list, which has one for each Cli. */
+interface Runtime {
+  scope(file: string, copyUrl: string): Scope;
+  given(name: string): object | undefined;
+  exportsOf(file: string, asked: Asked): object;
 }
 
+type Import = (url: string, options?: ImportCallOptions) => Promise<object>;
+
+const RUNTIMES = 'brood.runtimes';
+
 /**
- * Loads users' TypeScript and JavaScript, each file once. A file runs as an async function, so that neither the
- * version of Node nor the nearest package.json has a say. Installed packages are left to Node.
+ * Loads users' TypeScript and JavaScript. Brood compiles each file and resolves its imports; Node links and runs the
+ * result, as real ES modules. Installed packages, and files that need no compiling, are left to Node altogether.
  */
 export class Modules {
-  readonly #modules = new Map<string, Module>();
+  readonly #targets: Targets;
   readonly #cache: string;
-  readonly #given: ReadonlyMap<string, object>;
+  readonly #graph: Graph;
+  readonly #copies: Copies;
+  readonly #commonJs = new CommonJs();
+  readonly #scopes = new Map<string, Scope>();
+  readonly #imported = new Map<Unit, Promise<object>>();
+  // The executable is run as a script, which has no `import()` of its own.
+  readonly #nativeImport = evaluateIn<Import>(import.meta.filename, '(url, options) => import(url, options)');
 
-  private constructor({ env, toolImports }: Host) {
+  private constructor({ env, toolImports }: ModuleHost) {
     this.#cache = join(cacheDirectory(env), 'modules');
-    this.#given = new Map(Object.entries(toolImports));
+    this.#targets = new Targets(toolImports);
+    this.#graph = new Graph(this.#targets, this.#cache);
+    const shared = globalThis as { [key: symbol]: Runtime[] };
+    const runtimes = shared[Symbol.for(RUNTIMES)] ?? [];
+    shared[Symbol.for(RUNTIMES)] = runtimes;
+    this.#copies = new Copies(`globalThis[Symbol.for('${RUNTIMES}')][${runtimes.length}]`, this.#cache);
+    runtimes.push({
+      scope: (file, copyUrl) => this.#scopeOf(file, /[?#].*/s.exec(copyUrl)?.[0] ?? ''),
+      given: (name) => toolImports[name],
+      exportsOf: (file, asked) => pick(this.#exportsOf(this.#unitOf(file)), file, asked),
+    });
   }
 
-  static of(host: Host): Modules {
+  static of(host: ModuleHost): Modules {
     host.memory.modules ??= new Modules(host);
     return host.memory.modules;
   }
 
-  async load(path: string, importer?: Module): Promise<unknown> {
-    const file = fs.realpathSync.native(path);
-    const known = this.#modules.get(file);
-    // In a cycle, the importer gets the exports as far as they go, as it would from Node.
-    if (known && importer && waitsFor(known, importer)) return known.exports;
-    const module: Module = known ?? { exports: {}, awaits: new Set() };
-    this.#modules.set(file, module);
-    module.loaded ??= this.#evaluate(module, file);
-    importer?.awaits.add(module);
-    try {
-      await module.loaded;
-    } finally {
-      importer?.awaits.delete(module);
-    }
-    return module.exports;
+  /** Runs a file, once. Gives its namespace, or its `module.exports` if that is how it exports. */
+  async load(path: string): Promise<unknown> {
+    const unit = this.#unitOf(fs.realpathSync.native(path));
+    const namespace = await unlessStuck(this.#importUnit(unit), unit.file);
+    return unit.format === 'module' || unit.isNative ? namespace : this.#exportsOf(unit);
   }
 
-  async #evaluate(module: Module, file: string): Promise<void> {
-    if (file.endsWith('.json')) {
-      module.exports = readJson(file);
-      return;
-    }
-    const source = readText(file);
-    const transform = async () => (await import('./transform.ts')).transform(source, file);
-    const code = await cached(this.#cache, `${TRANSFORMER}\n${file}\n${source}`, transform);
-    const meta = {
-      url: pathToFileURL(file).href,
-      filename: file,
-      dirname: dirname(file),
-      main: false,
-      resolve: (specifier: string) => resolveUrl(specifier, file),
-    };
-    const importHere = (specifier: string | URL) => this.#import(String(specifier), file, module, source);
-    const scope = [
-      module.exports,
-      requireFrom(file, this.#given),
-      module,
-      file,
-      meta.dirname,
-      importHere,
-      meta.resolve,
-      meta,
-    ];
-    await compile(code, file).apply(module.exports, scope).catch(inUsersWords);
+  /**
+   * The real paths of a file and of the local files that it imports or requires, however indirectly, sorted. Nothing
+   * is run, and the files are read anew. It leaves out installed packages and names that are computed, and goes on
+   * past a file that is broken.
+   */
+  async importedFiles(path: string): Promise<string[]> {
+    const { importedFiles } = await import('./imported-files.ts');
+    return importedFiles(fs.realpathSync.native(path), this.#targets, this.#cache);
   }
 
-  async #import(specifier: string, from: string, importer: Module, source: string): Promise<unknown> {
-    if (isBuiltin(specifier)) return process.getBuiltinModule(specifier);
-    const given = this.#given.get(scopedName(specifier));
-    if (given) return asExports(given);
-    if (isOwnPackage(specifier)) return asExports(await nativeImportFrom(from)(resolveUrl(specifier, from)));
-    const missing = (message: string) => {
-      const line = source.split(/\r\n?|\n/).findIndex((text) => mentions(text, specifier)) + 1;
-      const error = new DefinitionError(message, { file: from, line: line || undefined });
-      return Object.assign(error, { code: 'ERR_MODULE_NOT_FOUND' });
-    };
+  #unitOf(file: string): Unit {
+    return this.#graph.add({ kind: 'file', file, suffix: '', isPackage: false });
+  }
 
-    const path = pathOf(specifier, from);
-    const file = path === undefined ? typeScriptOfPackage(specifier, from) : resolveFile(path);
-    if (path !== undefined && !file) throw missing(`cannot find "${specifier}"`);
-    if (file && isForUs(file, from)) return this.load(file, importer);
+  async #import(target: Target, options?: ImportCallOptions): Promise<object> {
+    if (target.kind === 'given') return target.exports;
+    if (target.kind === 'foreign') return this.#nativeImport(target.url, options);
+    return this.#importUnit(this.#graph.add(target));
+  }
+
+  #importUnit(unit: Unit): Promise<object> {
+    if (!this.#imported.has(unit)) this.#imported.set(unit, this.#run(unit));
+    return this.#imported.get(unit) as Promise<object>;
+  }
+
+  async #run(unit: Unit): Promise<object> {
+    if (!unit.isNative && (unit.format === 'commonjs' || unit.format === 'json'))
+      return namespaceOf(this.#exportsOf(unit), unit.file);
+    const { url, release } = this.#prepare(unit);
     try {
-      return asExports(await nativeImportFrom(from)(file ? pathToFileURL(file).href : specifier));
+      const namespace = await this.#nativeImport(url);
+      return unit.format === 'mixed' ? namespaceOf(this.#exportsOf(unit), unit.file) : namespace;
     } catch (error) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      // Node's message names the importer, which is how a missing package is told from its missing dependency.
-      if (code !== 'ERR_MODULE_NOT_FOUND' || !message.includes(from)) throw error;
-      throw missing(`cannot find the package "${specifier}"; is it installed?`);
+      throw (await import('./explain.ts')).explain(error, unit, this.#copies);
+    } finally {
+      release();
     }
   }
-}
 
-/** The transformer turns the call of an import into `(0, _module.name)()`, which V8's message then quotes. */
-function inUsersWords(error: unknown): never {
-  const name =
-    error instanceof TypeError && /^\(0 ?, _\w+\.(\w+)\) is not a function$/.exec(error.message)?.[1];
-  if (name) error.message = `"${name}" is imported, but its module exports no function of that name`;
-  throw error;
-}
-
-function waitsFor(module: Module, other: Module): boolean {
-  return module === other || [...module.awaits].some((next) => waitsFor(next, other));
-}
-
-const mentions = (line: string, specifier: string): boolean =>
-  line.includes(`'${specifier}'`) || line.includes(`"${specifier}"`);
-
-function pathOf(specifier: string, from: string): string | undefined {
-  if (specifier.startsWith('file:')) return fileURLToPath(specifier);
-  return /^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier)
-    ? resolve(dirname(from), specifier)
-    : undefined;
-}
-
-/** A package in the same workspace may export TypeScript, which Node 20 cannot load. */
-function typeScriptOfPackage(specifier: string, from: string): string | undefined {
-  try {
-    const file = createRequire(from).resolve(specifier);
-    return /\.[cm]?ts$/.test(file) ? file : undefined;
-  } catch {
-    return undefined;
+  #require(target: Target, native: NodeJS.Require): unknown {
+    if (target.kind === 'given') return target.exports;
+    if (target.kind === 'foreign')
+      return native(target.url.startsWith('file:') ? fileURLToPath(target.url) : target.url);
+    const unit = this.#graph.add(target);
+    if (unit.isNative) return native(unit.file);
+    if (unit.format === 'commonjs' || unit.format === 'json') return this.#exportsOf(unit);
+    const { url, release } = this.#prepare(unit);
+    try {
+      const namespace = native(fileURLToPath(url));
+      return unit.format === 'mixed' ? this.#exportsOf(unit) : namespace;
+    } finally {
+      release();
+    }
   }
-}
 
-function isForUs(file: string, from: string): boolean {
-  if (/\.([cm]?ts|json)$/.test(file)) return true;
-  // The tool files of an installed package import each other, and may have no Brood of their own.
-  const isInstalled = (path: string) => /[\\/]node_modules[\\/]/.test(path);
-  return /\.m?js$/.test(file) && (!isInstalled(file) || isInstalled(from));
-}
+  #prepare(unit: Unit): { url: string; release(): void } {
+    const { url, release } = unit.isNative ? { url: '', release() {} } : this.#copies.prepare(unit);
+    return { url: urlOfUnit(unit, { urlOf: () => url }), release };
+  }
 
-function resolveUrl(specifier: string, from: string): string {
-  if (/^\.{0,2}\//.test(specifier)) return new URL(specifier, pathToFileURL(from)).href;
-  if (isOwnPackage(specifier)) return pathToFileURL(resolveOwn(specifier)).href;
-  const { createJiti } = createRequire(import.meta.url)('jiti') as typeof import('jiti');
-  return createJiti(from, { fsCache: false }).esmResolve(specifier);
-}
+  #exportsOf(unit: Unit): unknown {
+    const scopeOf = () => this.#scopeOf(unit.file, unit.suffix);
+    return unit.format === 'mixed' ? scopeOf().module.exports : this.#commonJs.exportsOf(unit, scopeOf);
+  }
 
-function compile(code: string, file: string): (...scope: unknown[]) => Promise<void> {
-  try {
-    return process
-      .getBuiltinModule('node:vm')
-      .runInThisContext(`(async function (${SCOPE}) {${code}\n})`, { filename: file });
-  } catch (error) {
-    // Syntax that the transformer lets through and this Node does not know. The stack starts with its place.
-    const { message, stack = '' } = error as Error;
-    const line = Number(/:(\d+)\n/.exec(stack)?.[1]) || undefined;
-    throw new DefinitionError(`syntax error: ${message}`, { file, line }, { cause: error });
+  #scopeOf(file: string, suffix: string): Scope {
+    const key = `${file}\0${suffix}`;
+    const known = this.#scopes.get(key);
+    if (known) return known;
+    const { calls = [] } = this.#graph.add({ kind: 'file', file, suffix, isPackage: false }).source ?? {};
+    const scope = makeScope(file, suffix, {
+      find: (specifier, from, isRequire) => {
+        const line = from === file ? calls.find((call) => call.specifier === specifier)?.line : undefined;
+        return this.#targets.find(specifier, from, line, isRequire);
+      },
+      import: (target, options) => this.#import(target, options),
+      require: (target, native) => this.#require(target, native),
+    });
+    this.#scopes.set(key, scope);
+    return scope;
   }
 }

@@ -19,10 +19,3 @@ export function resolveOwn(specifier: string): string {
     name,
   );
 }
-
-/** The `require` of a tool file. */
-export function requireFrom(file: string, given: ReadonlyMap<string, object>): NodeJS.Require {
-  const native = createRequire(file);
-  const load = (id: string) => given.get(scopedName(id)) ?? native(isOwnPackage(id) ? resolveOwn(id) : id);
-  return Object.assign(load, native);
-}

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 
 const fs = process.getBuiltinModule('node:fs');
-const { join } = process.getBuiltinModule('node:path');
+const { basename, dirname, join } = process.getBuiltinModule('node:path');
 
 /** The endings of tool files. */
 export const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs'];
@@ -15,38 +15,31 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
+export const isInstalled = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
+
 /** The file that an import of `path` means: as written, as TypeScript for `.js`, or with an ending or an index added. */
 export function resolveFile(path: string): string | undefined {
-  const candidates = [
-    path,
+  const isFile = (candidate: string) => statOf(candidate)?.isFile();
+  if (isFile(path)) return path;
+  const endings = [...EXTENSIONS, '.tsx', '.jsx', '.json', '.cts', '.cjs'];
+  return [
     path.replace(/\.([cm]?)js$/, '.$1ts'),
-    ...[...EXTENSIONS, '.json'].map((extension) => path + extension),
-    ...EXTENSIONS.map((extension) => join(path, `index${extension}`)),
-  ];
-  return candidates.find((candidate) => statOf(candidate)?.isFile());
+    path.replace(/\.jsx?$/, '.tsx'),
+    path.replace(/\.js$/, '.jsx'),
+    ...endings.map((ending) => path + ending),
+    ...endings.map((ending) => join(path, `index${ending}`)),
+  ].find(isFile);
 }
 
-export type Import = (specifier: string, options?: object) => Promise<object>;
-
-interface CompilableModule {
-  exports: unknown;
-  _compile(code: string, file: string): void;
-}
-
-/** Node's own `import()`, as it would work in `file`. No public function takes the importing file without a flag. */
-export function nativeImportFrom(file: string): Import {
-  const Module = process.getBuiltinModule('node:module') as unknown as new (id: string) => CompilableModule;
-  const module = new Module(file);
-  module._compile('module.exports = (specifier, options) => import(specifier, options)', file);
-  return module.exports as Import;
-}
-
-/** A namespace as transformed code expects it: marked, so that `default` is read from it and not added. */
-export function asExports(namespace: object): object {
-  const exports = Object.defineProperty({}, '__esModule', { value: true });
-  for (const key of Object.keys(namespace)) {
-    if (key === '__esModule') continue;
-    Object.defineProperty(exports, key, { enumerable: true, get: () => Reflect.get(namespace, key) });
+/** The `type` of the package that a file is in. */
+export function packageTypeOf(file: string): unknown {
+  const directory = dirname(file);
+  if (directory === file || basename(directory) === 'node_modules') return undefined;
+  const manifest = join(directory, 'package.json');
+  if (!statOf(manifest)) return packageTypeOf(directory);
+  try {
+    return JSON.parse(fs.readFileSync(manifest, 'utf8').trim()).type;
+  } catch {
+    return undefined;
   }
-  return exports;
 }

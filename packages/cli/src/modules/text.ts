@@ -2,12 +2,18 @@ import { DefinitionError, messageOf } from '../definition/definition-error.ts';
 
 /** Reads a file that a person saved: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function readText(file: string): string {
-  let bytes: Buffer;
+  return decode(readBytes(file), file);
+}
+
+export function readBytes(file: string): Buffer {
   try {
-    bytes = process.getBuiltinModule('node:fs').readFileSync(file);
+    return process.getBuiltinModule('node:fs').readFileSync(file);
   } catch (error) {
     throw new DefinitionError(messageOf(error), { file }, { cause: error });
   }
+}
+
+export function decode(bytes: Buffer, file: string): string {
   const [first, second, third, fourth] = bytes;
   if (third === 0 && fourth === 0 ? second === 0 || second === 0xfe : first === 0 && second === 0) {
     throw new DefinitionError('the file is UTF-32, or is not text; save it as UTF-8', { file });
@@ -17,7 +23,7 @@ export function readText(file: string): string {
   const isBig = (first === 0xfe && second === 0xff) || first === 0;
   if (isLittle || isBig) {
     if (bytes.length % 2 !== 0) throw new DefinitionError('the file is UTF-16 but is cut short', { file });
-    return withoutMark((isLittle ? bytes : bytes.swap16()).toString('utf16le'));
+    return withoutMark((isLittle ? bytes : Buffer.from(bytes).swap16()).toString('utf16le'));
   }
   const text = bytes.toString();
   if (text.includes('\ufffd')) checkUtf8(bytes, file);

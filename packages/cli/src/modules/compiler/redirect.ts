@@ -1,0 +1,95 @@
+import { isBuiltin } from 'node:module';
+import { type NodePath, types as t, template } from '@babel/core';
+import { type Call, SCOPE } from '../compiled.ts';
+import { isMetadataCall } from './requests.ts';
+import { importOf, nameOf } from './survey.ts';
+
+export interface Findings {
+  readonly calls: Call[];
+  /** The names that it assigns to `exports`, as far as they are written out. */
+  readonly assigned: Set<string>;
+  isDynamic: boolean;
+  /** Whether it has `import.meta` or a top-level await. */
+  needsModule: boolean;
+}
+
+const expression = (code: string): t.Expression =>
+  template.expression.ast(code, { placeholderPattern: false });
+
+/** Compiled code runs from another place than its source. This points all that depends on the place at its scope. */
+export function redirect(program: NodePath<t.Program>): Findings {
+  const found: Findings = { calls: [], assigned: new Set(), isDynamic: false, needsModule: false };
+  const replacements: (() => void)[] = [];
+  const noteAwait = (path: NodePath) => {
+    found.needsModule ||= !path.getFunctionParent();
+  };
+  const noteCall = (node: t.CallExpression, isRequire: boolean) => {
+    const specifier = literalOf(node.arguments[0]);
+    if (specifier === undefined) found.isDynamic = true;
+    else found.calls.push({ specifier, line: node.loc?.start.line ?? 1, isRequire });
+    return specifier;
+  };
+
+  program.traverse({
+    AwaitExpression: noteAwait,
+    ForOfStatement(path) {
+      if (path.node.await) noteAwait(path);
+    },
+    MetaProperty(path) {
+      if (path.node.meta.name !== 'import') return;
+      found.needsModule = true;
+      const member = t.isMemberExpression(path.parent) && keyOf(path.parent);
+      found.isDynamic ||= !['url', 'filename', 'dirname'].includes(member || '');
+      replacements.push(() => path.replaceWith(expression(`${SCOPE}().meta`)));
+    },
+    CallExpression(path) {
+      const { node } = path;
+      if (t.isImport(node.callee)) {
+        if (isBuiltin(noteCall(node, false) ?? '')) return;
+        // A function may be sent to another process as its text, and has no scope there.
+        const callee = `typeof ${SCOPE} === 'function' ? ${SCOPE}().import : (s, o) => import(s, o)`;
+        replacements.push(() => path.get('callee').replaceWith(expression(callee)));
+      } else if (t.isIdentifier(node.callee, { name: 'require' })) {
+        noteCall(node, true);
+      } else if (isCreateRequire(path)) {
+        found.isDynamic = true;
+        replacements.push(() => path.get('callee').replaceWith(expression(`${SCOPE}().createRequire`)));
+      } else if (isMetadataCall(node)) {
+        // It exists only where a library has put it.
+        const call = t.optionalCallExpression(node.callee as t.Expression, node.arguments, true);
+        replacements.push(() => path.replaceWith(t.logicalExpression('??', call, expression('() => {}'))));
+      }
+    },
+    AssignmentExpression({ node: { left, right } }) {
+      if (isExports(left) && t.isObjectExpression(right)) {
+        for (const each of right.properties)
+          if ('key' in each && !each.computed) found.assigned.add(String(nameOf(each.key as t.Identifier)));
+      } else if (t.isMemberExpression(left) && isExports(left.object)) {
+        found.assigned.add(keyOf(left) ?? 'default');
+      }
+    },
+  });
+  for (const replace of replacements.reverse()) replace();
+  return found;
+}
+
+const isExports = (node: t.Node): boolean =>
+  t.isIdentifier(node, { name: 'exports' }) || t.matchesPattern(node, 'module.exports');
+
+function literalOf(node: t.Node | undefined): string | undefined {
+  if (t.isTemplateLiteral(node) && node.expressions.length === 0) return node.quasis[0]?.value.cooked;
+  return t.isStringLiteral(node) ? node.value : undefined;
+}
+
+function keyOf({ computed, property }: t.MemberExpression): string | undefined {
+  return !computed && t.isIdentifier(property) ? property.name : literalOf(property);
+}
+
+function isCreateRequire(path: NodePath<t.CallExpression>): boolean {
+  const { callee } = path.node;
+  const [head, name] = t.isMemberExpression(callee) ? [callee.object, keyOf(callee)] : [callee, undefined];
+  if (!t.isIdentifier(head) || !/^(node:)?module$/.test(importOf(path, head.name)?.source.value ?? ''))
+    return false;
+  const specifier = path.scope.getBinding(head.name)?.path.node;
+  return (name ?? (t.isImportSpecifier(specifier) && nameOf(specifier.imported))) === 'createRequire';
+}

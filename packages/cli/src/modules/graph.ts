@@ -1,0 +1,109 @@
+import type { Request } from './compiled.ts';
+import { isOwnPackage } from './own-packages.ts';
+import { readSource, type Source } from './sources.ts';
+import type { FileTarget, Target, Targets } from './targets.ts';
+
+/** One instance of a file. */
+export interface Unit {
+  readonly file: string;
+  readonly suffix: string;
+  /** JSON has none, and nor has a package's JavaScript that only Node can read. */
+  readonly source: Source | undefined;
+  readonly format: Source['format'] | 'json';
+  readonly edges: Edge[];
+  /** Whether it was first reached as part of a package, which others may import without Brood. */
+  readonly isPackage: boolean;
+  /** Whether Node loads the file itself. Otherwise Node loads a copy, or Brood runs it as CommonJS. */
+  isNative: boolean;
+}
+
+export interface Edge {
+  readonly request: Request;
+  readonly target: Target;
+  readonly unit: Unit | undefined;
+}
+
+/** What each file was when Node first loaded it itself. Node would not read it again after an edit. */
+const nativeSums = new Map<string, string>();
+
+/** The files that have been reached, and what each imports. */
+export class Graph {
+  readonly #units = new Map<string, Unit>();
+  readonly #targets: Targets;
+  readonly #cache: string;
+
+  constructor(targets: Targets, cache: string) {
+    this.#targets = targets;
+    this.#cache = cache;
+  }
+
+  /** Adds a file and all that it imports statically, or, if one of them is at fault, none. */
+  add(entry: FileTarget): Unit {
+    const added = new Map<string, Unit>();
+    const reach = ({ file, suffix, isPackage }: FileTarget, importer?: Unit): Unit => {
+      const key = `${file}\0${suffix}`;
+      const unit =
+        this.#units.get(key) ??
+        added.get(key) ??
+        this.#read(file, suffix, isPackage || !!importer?.isPackage);
+      if (!this.#units.has(key)) added.set(key, unit);
+      return unit;
+    };
+    const first = reach(entry);
+    for (const unit of added.values()) {
+      for (const request of unit.source?.requests ?? []) {
+        const target = this.#targets.find(request.specifier, unit.file, request.line);
+        unit.edges.push({ request, target, unit: target.kind === 'file' ? reach(target, unit) : undefined });
+      }
+    }
+    this.#settle([...added.values()]);
+    for (const [key, unit] of added) this.#units.set(key, unit);
+    return first;
+  }
+
+  #read(file: string, suffix: string, isPackage: boolean): Unit {
+    const unit = { file, suffix, isPackage, edges: [] };
+    if (file.endsWith('.json')) return { ...unit, source: undefined, format: 'json', isNative: false };
+    try {
+      const source = readSource(file, this.#cache, this.#targets);
+      return { ...unit, source, format: source.format, isNative: source.isNative };
+    } catch (error) {
+      if (!isPackage || !/\.[cm]?js$/.test(file)) throw error;
+      return { ...unit, source: undefined, format: 'module', isNative: true };
+    }
+  }
+
+  /** Leaves to Node every file that needs nothing of Brood, so that it is the same module for all who import it. */
+  #settle(units: readonly Unit[]): void {
+    for (const unit of units) unit.isNative &&= this.#standsAlone(unit);
+    const needsCopy = (unit: Unit) => unit.isNative && !unit.edges.every((edge) => isNativeEdge(edge, unit));
+    for (let more = units.filter(needsCopy); more.length > 0; more = units.filter(needsCopy))
+      for (const unit of more) unit.isNative = false;
+    for (const { file, suffix, source, isNative } of units)
+      if (isNative && source) nativeSums.set(file + suffix, source.sum);
+  }
+
+  #standsAlone({ file, suffix, source, format, isPackage }: Unit): boolean {
+    if (!source) return true;
+    if ((nativeSums.get(file + suffix) ?? source.sum) !== source.sum) return false;
+    if (isPackage) return true;
+    if (format === 'commonjs' || source.isDynamic || source.globals.length > 0) return false;
+    return source.calls.every(({ specifier }) => {
+      try {
+        const target = this.#targets.find(specifier, file);
+        return target.kind === 'foreign' && target.isNative;
+      } catch {
+        return false;
+      }
+    });
+  }
+}
+
+function isNativeEdge({ request, target, unit }: Edge, importer: Unit): boolean {
+  // A package that imports Brood depends on it, and has its own.
+  if (importer.isPackage && isOwnPackage(request.specifier)) return true;
+  if (!target.isNative || !unit) return target.isNative;
+  if (unit.format !== 'json') return unit.isNative;
+  const names = [...request.imports, ...request.exports];
+  return request.attributes.type === 'json' && names.every(([name]) => name === 'default');
+}
