@@ -91,5 +91,5 @@ test('a switch that is on by default can be turned off', async () => {
 
 test('a misspelt import is named as it was written', async () => {
   const { brood } = project({ '.brood.ts': "import { tol } from '@brood/cli';\nexport default tol({});" });
-  expect((await brood('')).stderr).toMatch(/"tol" is imported, but.*\n.*\.brood\.ts:2/);
+  expect((await brood('')).stderr).toMatch(/has no export named "tol"\n.*\.brood\.ts:1/);
 });
