@@ -3,7 +3,7 @@ import type { Process } from '../engine/engine.ts';
 import { OptionError, reasonOf, warn } from '../errors.ts';
 import { DEFAULT_KILL_GRACE, DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
 import { StartFailure } from '../plan/start-failure.ts';
-import { nextTurn, now } from '../system/clock.ts';
+import { nextTurn, now, schedule } from '../system/clock.ts';
 import { hasTerminal } from '../system/terminal.ts';
 import { stopTree } from '../tree/stop-tree.ts';
 import type { Tree } from '../tree/tree.ts';
@@ -16,6 +16,9 @@ import { TerminalKeeper } from './terminal-keeper.ts';
 import { armTimeout } from './timeout.ts';
 
 const FATAL: readonly NodeJS.Signals[] = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGKILL'];
+
+/** An unreaped child keeps its number ours, but looks alive to whatever waits for it with `kill -0` or `tail --pid`. */
+const LONGEST_HOLD = 50;
 
 /** How the layer above takes part. */
 export interface Hooks {
@@ -201,8 +204,15 @@ export class Execution {
     if (stage.ending?.failure) this.#failToStart(stage.ending.failure, this.#stages.indexOf(stage));
     if (stage.ending?.thrown) this.stop({ kind: 'error', ...stage.ending.thrown });
     if (this.#settled) stage.release();
-    else if (stage.state === 'reaped' && stage.pid > 0 && !stage.virtual) this.#treeNow().reaped?.(stage);
+    else if (stage.state === 'held') this.#cancels.push(schedule(LONGEST_HOLD, () => this.#reap(stage)));
+    else if (stage.pid > 0 && !stage.virtual) this.#treeNow().reaped?.(stage);
     if (this.#stages.every((each) => each.ending)) this.#onAllEnded?.();
+  }
+
+  #reap(stage: Stage): void {
+    if (stage.state !== 'held') return;
+    stage.release();
+    this.#treeNow().reaped?.(stage);
   }
 
   async #supervise(): Promise<Outcome> {
