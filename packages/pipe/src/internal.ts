@@ -11,3 +11,4 @@ export { shield } from './shield.ts';
 export { type Decoder, ifPromise, type Sink, utf8Decoder } from './sink.ts';
 export { type Failure, Tee } from './tee.ts';
 export { watch } from './watch.ts';
+export { watchWeb } from './watch-web.ts';

@@ -37,6 +37,8 @@ export class MonitoredPipe implements AsyncDisposable {
   readonly #drainTimeout: number;
   /** One for each command that is writing. */
   readonly #commands = new Set<Promise<unknown>>();
+  /** The sinks that lead here, which are told of a failure. */
+  readonly #watchers = new Set<(error: unknown) => void>();
   #own: ReturnType<NonNullable<Engine['makePipe']>> | undefined;
   #state: 'open' | 'closing' | 'closed' = 'open';
   #failure: { readonly error: unknown } | undefined;
@@ -120,9 +122,15 @@ export class MonitoredPipe implements AsyncDisposable {
     const check = (): undefined => {
       if (this.#failure) throw this.#failure.error;
     };
+    let unwatch: (() => void) | undefined;
     return {
       label: 'a MonitoredPipe',
       borrows: true,
+      watch: (onFailure) => {
+        this.#watchers.add(onFailure);
+        unwatch = () => this.#watchers.delete(onFailure);
+      },
+      release: () => unwatch?.(),
       begin: (ended) => this.#expect(ended),
       write: (chunk) => {
         check();
@@ -153,6 +161,7 @@ export class MonitoredPipe implements AsyncDisposable {
     this.#failure ??= failure;
     this.#stopWaiting?.();
     void this.close();
+    for (const onFailure of this.#watchers) onFailure(this.error);
   }
 
   async #close(): Promise<void> {

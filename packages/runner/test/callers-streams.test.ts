@@ -1,11 +1,13 @@
 // No stream that is given to Brood can end the process, and each is left as its owner would want it.
 import { once } from 'node:events';
-import { createReadStream, createWriteStream } from 'node:fs';
+import { createReadStream, createWriteStream, readFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { PassThrough, Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { capture, createRunner, lines, run } from '@brood/runner';
+import { MemorySink, MonitoredPipe } from '@brood/pipe';
+import { capture, createRunner, lines, run, start } from '@brood/runner';
 import { describe, expect, test } from 'vitest';
-import { rejection } from '../../../test-support/processes.ts';
+import { isAlive, rejection } from '../../../test-support/processes.ts';
 import { scratch } from '../../../test-support/scratch.ts';
 
 const SILENT = ['sleep', 300];
@@ -15,11 +17,37 @@ describe('a destination', () => {
   test.each([
     ['alone', (stream) => stream],
     ['in a tee', (stream) => ['ignore', [stream]]],
+    ['behind a MonitoredPipe', (stream) => new MonitoredPipe(stream)],
+    ['behind a web stream', (stream) => Writable.toWeb(stream)],
   ])('that fails before the first byte stops the command, %s', async (_, wrap) => {
     const [stream, cause] = [sink(), new Error('early')];
     const running = rejection(run(SILENT, { stderr: wrap(stream) }));
     stream.destroy(cause);
     expect(await running).toMatchObject({ code: 'BROOD_IO', cause });
+  });
+
+  test('that is a web stream and has failed fails every command', async () => {
+    const cause = new Error('before');
+    const stdout = new WritableStream({ start: (controller) => controller.error(cause) });
+    for (const command of [SILENT, ['true']])
+      expect(await rejection(run(command, { stdout }))).toMatchObject({ code: 'BROOD_IO', cause });
+  });
+
+  test('that was given by redirect() and fails stops a silent command', async () => {
+    const child = start(SILENT, { stdout: 'pipe' });
+    await child.redirect('stdout', createWriteStream('/no/such/log'));
+    expect((await rejection(child.wait())).message).toMatch(/the file \/no\/such\/log.*ENOENT/);
+  });
+
+  test('that is a MonitoredPipe given by redirect() closes only after the command', async () => {
+    const memory = new MemorySink();
+    const pipe = new MonitoredPipe(memory);
+    const child = start(['cat'], { stdin: 'pipe', stdout: 'pipe' });
+    await child.redirect('stdout', pipe);
+    const closing = pipe.close();
+    child.stdin.end('late');
+    await Promise.all([closing, child.wait()]);
+    expect(memory.text()).toBe('late');
   });
 
   test.each([[['true']], [SILENT]])('that cannot be opened fails %j', async (command) => {
@@ -103,6 +131,51 @@ describe('an input stream', () => {
   test('that cannot be opened fails the command', async () => {
     const error = await rejection(capture(SILENT, { input: createReadStream('/no/such/input') }));
     expect(error).toMatchObject({ code: 'BROOD_IO', cause: { code: 'ENOENT' } });
+  });
+});
+
+describe('input', () => {
+  const makers = {
+    'a Node stream': () => {
+      const input = new PassThrough();
+      input.write(Buffer.alloc(4e6));
+      return [input, (cause) => input.destroy(cause)];
+    },
+    'a web stream': () => {
+      const controllers = [];
+      const input = new ReadableStream({ start: (controller) => controllers.push(controller) });
+      controllers[0].enqueue(Buffer.alloc(4e6));
+      return [input, (cause) => controllers[0].error(cause)];
+    },
+  };
+  for (const [kind, make] of Object.entries(makers)) {
+    test.each(['head -c1 >/dev/null', 'exec <&-'])(`from ${kind} may fail after %s`, async (first) => {
+      const [[input, fail], cause] = [make(), new Error('cut off')];
+      const running = run(`${first}; echo; exec sleep 300`, { input, stdout: () => void fail(cause) });
+      expect(await rejection(running)).toMatchObject({ code: 'BROOD_IO', cause });
+    });
+  }
+
+  test('from readline is its lines', async () => {
+    const file = await open(scratch({ list: 'a\r\nb' })('list'));
+    expect(await capture(['cat'], { input: file.readLines() })).toBe('a\nb\n');
+    await file.close();
+  });
+
+  test('from lines() is gone when the call settles', async () => {
+    const input = lines(`trap '' TERM; echo $$; exec sleep 300`, { killGrace: 100 });
+    expect(isAlive(Number(await capture(['head', '-n1'], { input })))).toBe(false);
+  });
+
+  test('is not emptied as output, when it is an extra descriptor or has a Buffer for a path', async () => {
+    const file = scratch({ data: 'whole' })('data');
+    const [handle, input] = [await open(file), createReadStream(Buffer.from(file))];
+    for (const options of [{ input }, { fds: { 3: handle.fd } }]) {
+      const error = await rejection(run(['true'], { ...options, stdout: { file } }));
+      expect(error.message).toMatch(/both input and output/);
+    }
+    await Promise.all([handle.close(), once(input.destroy(), 'close')]);
+    expect(readFileSync(file, 'utf8')).toBe('whole');
   });
 });
 

@@ -28,7 +28,8 @@ interface Declared {
 export class Files {
   readonly #declared: Declared[] = [];
   readonly #opened: number[] = [];
-  readonly #spared: (number | string)[] = [];
+  readonly #spared: (number | string | Buffer)[] = [];
+  readonly #extras: number[] = [];
 
   /** `target` is the child's descriptor that the file will be, if it is given to one. */
   declare({ file, append, mode }: FileTarget, target?: number): Descriptor {
@@ -39,15 +40,20 @@ export class Files {
   }
 
   /** Names a descriptor or a path that the caller reads the input from, and which no output may therefore be. */
-  spare(input: number | string): void {
+  spare(input: number | string | Buffer): void {
     this.#spared.push(input);
+  }
+
+  /** Names a descriptor that the child gets above 2. It is input if it is open for reading only. */
+  spareIfInput(fd: number): void {
+    this.#extras.push(fd);
   }
 
   /** Throws a StartFailure, or an OptionError for uses that would destroy data. The caller closes in any case. */
   open(): void {
     if (this.#declared.length === 0) return;
     for (const file of this.#declared) file.stats = identify(file.path);
-    const inputs = this.#spared.map((input) => ({
+    const inputs = [...this.#spared, ...this.#extras.filter(isReadOnlyFile)].map((input) => ({
       use: 'read' as const,
       stats: identify(input),
     }));
@@ -102,7 +108,17 @@ export class Files {
   }
 }
 
-function identify(file: string | number): BigIntStats | undefined {
+function isReadOnlyFile(fd: number): boolean {
+  try {
+    // Node has no fcntl. To a regular file, writing nothing does nothing.
+    if (identify(fd)?.isFile()) fs.writeSync(fd, Buffer.alloc(0));
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+function identify(file: string | number | Buffer): BigIntStats | undefined {
   try {
     return typeof file === 'number'
       ? fs.fstatSync(file, { bigint: true })

@@ -32,6 +32,7 @@ export function planWires({ stdin, stdout, stderr, fds }: SpawnOptions, files: F
   const wires: Wire[] = [];
   for (let fd = 0; fd < targets.length; fd++) {
     const target = targets[fd] ?? (fd <= 2 ? 'inherit' : 'close');
+    if (fd > 2 && typeof target === 'number') files.spareIfInput(target);
     // One pipe for both keeps the order in which the child wrote.
     const first = isPipeTarget(target) ? targets.indexOf(target) : fd;
     wires.push(first < fd ? { kind: 'same', as: first } : wireOf(target, fd, files));

@@ -1,4 +1,5 @@
 import type { Sink } from '../sink.ts';
+import { watchWeb } from '../watch-web.ts';
 
 interface WebWriter {
   write(chunk: Uint8Array): Promise<void>;
@@ -14,8 +15,12 @@ export interface WebWritable {
 const locks = new WeakMap<WebWritable, { writer: WebWriter; users: Set<Sink> }>();
 
 export function webStreamSink(stream: WebWritable): Sink {
+  let unwatch: (() => void) | undefined;
   const sink: Sink = {
     label: 'a web stream',
+    watch(onFailure) {
+      unwatch = watchWeb(stream, onFailure);
+    },
     write(chunk) {
       const lock = locks.get(stream) ?? { writer: stream.getWriter(), users: new Set() };
       locks.set(stream, lock);
@@ -23,6 +28,7 @@ export function webStreamSink(stream: WebWritable): Sink {
       return lock.writer.write(chunk);
     },
     release() {
+      unwatch?.();
       const lock = locks.get(stream);
       if (!lock?.users.delete(sink) || lock.users.size > 0) return;
       locks.delete(stream);

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import { clock } from '@brood/core/internal';
 import { type Sink, toBytes } from '@brood/pipe/internal';
-import { type Input, openInput } from './source.ts';
+import { type Input, openInput, watchInput } from './source.ts';
 import type { Source } from './stream-source.ts';
 
 /** A source that is always ready, and a child that always reads, would otherwise keep timers from firing. */
@@ -53,6 +53,10 @@ export function feed(
     stdin.end();
     void release();
   };
+  const unwatch = watchInput(input, onFailure);
   send().catch(onFailure);
-  return release;
+  return () => {
+    unwatch?.();
+    return release();
+  };
 }

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { type Files, OptionError, type Rule, refuse, reveal, type Secret } from '@brood/core/internal';
-import { hasMethod, refuseEnded, toBytes } from '@brood/pipe/internal';
+import { hasMethod, refuseEnded, toBytes, watch, watchWeb } from '@brood/pipe/internal';
 import { isFileStream, type Source, streamSource } from './stream-source.ts';
 
 type Chunk = string | Uint8Array;
@@ -50,7 +50,14 @@ export function guardInput(input: Input | undefined, files: Files): void {
   if (!isNodeReadable(input) || !isFileStream(input)) return;
   const { fd, path } = input;
   if (typeof fd === 'number') files.spare(fd);
-  else if (typeof path === 'string') files.spare(path);
+  else if (typeof path === 'string' || Buffer.isBuffer(path)) files.spare(path);
+}
+
+/** Tells of a stream's failure before its end, even while the child takes nothing. Returns a function that stops that. */
+export function watchInput(input: Input, onFailure: (error: unknown) => void): (() => void) | undefined {
+  if (isNodeReadable(input))
+    return watch(input, (error) => error && !input.readableEnded && onFailure(error));
+  return hasMethod(input, 'getReader') ? watchWeb(input as WebReadable, onFailure) : undefined;
 }
 
 /** All of the input if it is at hand, and otherwise a source. */
@@ -63,16 +70,23 @@ export function openInput(input: Input): Buffer | Source {
   }
   if (!hasMethod(input, Symbol.asyncIterator)) return toBytes(textOf(input) ?? input, 'Option input');
   const iterator = (input as AsyncIterable<Chunk>)[Symbol.asyncIterator]();
-  // A generator that is waiting returns only when that wait ends, if ever.
-  const leave = async (): Promise<unknown> => iterator.return?.();
+  const leave = async (): Promise<void> => void (await iterator.return?.());
   const mark = (input as { [GIVES_LINES]?: string | true })[GIVES_LINES];
-  const ending = mark === true ? '\n' : mark;
+  const ending = mark === true || isReadline(input) ? '\n' : mark;
   const next: Source['next'] = ending
     ? () => iterator.next().then(({ done, value }) => ({ done, value: `${value}${ending}` }))
     : () => iterator.next();
-  return { next, release: () => void leave().catch(() => {}) };
+  // A generator that is waiting returns only when that wait ends, if ever. `lines()` does when its tree is gone.
+  return { next, release: mark ? leave : () => void leave().catch(() => {}) };
 }
 
 function isNodeReadable(value: unknown): value is Readable {
-  return hasMethod(value, 'pause') && hasMethod(value, 'resume') && hasMethod(value, 'on');
+  return (
+    hasMethod(value, 'pause') && hasMethod(value, 'resume') && hasMethod(value, 'on') && !isReadline(value)
+  );
+}
+
+/** It can be paused like a stream, but gives lines, and only to its iterator. */
+function isReadline(value: unknown): boolean {
+  return hasMethod(value, 'setPrompt');
 }

@@ -19,6 +19,8 @@ export class PipedStream implements Sink {
   readonly #encoding: Encoding;
   #redirection: Redirection | undefined;
   #ended = false;
+  #commandEnded: Promise<unknown> | undefined;
+  #onFailure: ((error: unknown) => void) | undefined;
 
   constructor(flow: Flow, encoding: Encoding) {
     this.#flow = flow;
@@ -30,6 +32,14 @@ export class PipedStream implements Sink {
         done(error);
       },
     });
+  }
+
+  watch(onFailure: (error: unknown) => void): void {
+    this.#onFailure = onFailure;
+  }
+
+  begin(ended: Promise<unknown>): void {
+    this.#commandEnded = ended;
   }
 
   write(chunk: Buffer): Promise<void> | undefined {
@@ -52,13 +62,14 @@ export class PipedStream implements Sink {
   redirect(destination: Destination): Promise<void> {
     if (this.#redirection) throw new OptionError('The stream has been redirected already');
     const { readable } = this;
-    const redirection = new Redirection(destination, this.#encoding);
+    const redirection = new Redirection(destination, this.#encoding, (error) => this.#onFailure?.(error));
     this.#redirection = redirection;
     const unread: Buffer | string | null = readable.read(readable.readableLength);
     if (unread !== null)
       redirection.send(Buffer.from(unread as string, readable.readableEncoding ?? undefined));
     this.#flow.hold(false);
     if (this.#ended) return redirection.finish().finally(() => redirection.release());
+    if (this.#commandEnded) redirection.begin(this.#commandEnded);
     readable.push(null);
     return Promise.resolve();
   }

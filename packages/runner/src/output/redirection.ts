@@ -17,16 +17,22 @@ export class Redirection {
   #failure: Failure | undefined;
   #delivered: Promise<unknown> = Promise.resolve();
 
-  constructor(destination: Destination, encoding: Encoding) {
+  /** `onFailure` is called once the other branches of a tee have what was sent. */
+  constructor(destination: Destination, encoding: Encoding, onFailure: (error: unknown) => void) {
     checkDestination(destination, 'The destination');
     this.#tee = new Tee(sinksOf(destination, this.#files, encoding.newDecoder), (failure) => {
       this.#failure ??= failure;
+      this.#delivered.then(() => this.#check()).catch(onFailure);
     });
     openFiles(this.#files, 'The stream was not redirected');
     this.#tee.watch();
   }
 
-  /** A failure surfaces from the next call. */
+  /** The command will have finished when `ended` resolves. */
+  begin(ended: Promise<unknown>): void {
+    this.#tee.begin(ended);
+  }
+
   send(chunk: Buffer): void {
     this.#delivered = this.#delivered.then(() => this.#tee.write(chunk));
   }
