@@ -6,6 +6,8 @@ import { markdown, type Report, targetRows } from '../bench/report.ts';
 import { SUITES } from '../bench/suites.ts';
 import { currentNode } from './.lib/current-node.ts';
 import { inRepository, scratchFolder } from './.lib/places.ts';
+import { fetchBun } from './.lib/platforms/stands.ts';
+import { DAEMONS, needPrograms } from './.lib/system-packages.ts';
 
 const NAMES = Object.keys(SUITES) as (keyof typeof SUITES)[];
 
@@ -23,6 +25,8 @@ export default tool({
       throw new UsageError('The docs take one whole run: name no suite.');
     await exec.capture(['npm', 'ci', '--ignore-scripts'], { cwd: inRepository('bench') });
     const { node, env } = options.thisNode ? { node: process.execPath, env: {} } : await currentNode(exec);
+    const bun = await fetchBun(exec);
+    await needPrograms(DAEMONS);
     // Reading extra certificates would add the same long time to every start, and flatter every ratio.
     const neutral = { NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined, BROOD_ENGINE: undefined };
     const runner = exec.with({ env: { ...env, ...neutral, XDG_CACHE_HOME: scratch } });
@@ -33,13 +37,12 @@ export default tool({
     const reports: Report[] = [];
     print(machine);
     for (const name of options.suites.length > 0 ? options.suites : NAMES) {
-      const report = await SUITES[name]({ runner, node, scratch });
+      const report = await SUITES[name]({ runner, node, bun, scratch });
       reports.push(report);
       blocks.set(name, markdown(report.rows));
       print(`\n${blocks.get(name)}`);
     }
-    blocks.set('targets', markdown(targetRows(reports.flatMap(({ targets }) => targets))));
-    print(`\n${blocks.get('targets')}`);
+    print(`\n${markdown(targetRows(reports.flatMap(({ targets }) => targets)))}`);
 
     if (!options.write) return;
     writeFileSync(inRepository('docs/performance.svg'), drawChart(reports));

@@ -8,6 +8,7 @@ export interface Lab {
   readonly runner: Runner;
   /** The Node that is measured. */
   readonly node: string;
+  readonly bun: string;
   /** An empty folder, in which the peers and Brood can be imported. */
   readonly scratch: string;
 }
@@ -25,30 +26,38 @@ export const NATIVE = 'Brood, native';
 export const PORTABLE = 'Brood, portable';
 export const PEERS = ['execa', 'tinyexec', 'zx', 'nano-spawn'];
 
+/** For reference: these run under Bun. */
+export const BUN_FILES: Record<string, string> = { "Bun's $": 'bun-shell', 'Bun.spawn': 'bun-spawn' };
+
 export const program = (name: string): string => join(import.meta.dirname, 'programs', name);
 
 /** The file in contenders/ for a name in a table, and the environment that picks its engine. */
 export function contender(name: string): { file: string; env: Record<string, string> } {
   const engine = /^Brood, (\w+)$/.exec(name)?.[1];
-  return engine ? { file: 'brood', env: { BROOD_ENGINE: engine } } : { file: name, env: {} };
+  return engine
+    ? { file: 'brood', env: { BROOD_ENGINE: engine } }
+    : { file: BUN_FILES[name] ?? name, env: {} };
+}
+
+function sampling({ node, bun }: Lab, name: string, work: readonly (string | number)[]): (string | number)[] {
+  return [name in BUN_FILES ? bun : node, program('sample.js'), contender(name).file, ...work];
 }
 
 /** Has a new process do one of the works in programs/sample.js. */
-export function working({ runner, node }: Lab, name: string, ...work: (string | number)[]): Sampler {
-  const { file, env } = contender(name);
-  return async () =>
-    JSON.parse(await runner.capture([node, program('sample.js'), file, ...work], { env, input: '\n' }));
+export function working(lab: Lab, name: string, ...work: (string | number)[]): Sampler {
+  const { env } = contender(name);
+  return async () => JSON.parse(await lab.runner.capture(sampling(lab, name, work), { env, input: '\n' }));
 }
 
 /** The same in one process that stays. Turns can then be short, which leaves the machine less time to change. */
 export function resident(
-  { runner, node }: Lab,
+  lab: Lab,
   name: string,
   ...work: (string | number)[]
 ): { sample: Sampler; stop(): Promise<unknown> } {
-  const { file, env } = contender(name);
+  const { env } = contender(name);
   const options = { env, stdin: 'pipe', stdout: 'pipe', stderr: 'inherit' } as const;
-  const child = runner.start([node, program('sample.js'), file, ...work], options);
+  const child = lab.runner.start(sampling(lab, name, work), options);
   const answers = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   return {
     async sample() {

@@ -1,8 +1,9 @@
 import { faults } from './suites/faults.ts';
 import { growth } from './suites/growth.ts';
 import { bytes, lines, pipeline, text } from './suites/output.ts';
+import { soak } from './suites/soak.ts';
 import { echo, largeParent, many } from './suites/spawning.ts';
-import { hello, imports, task } from './suites/start-up.ts';
+import { hello, imports, once, task } from './suites/start-up.ts';
 import { sync, syncOnce } from './suites/sync.ts';
 
 /** By the name that the command line and the markers in the docs use. */
@@ -17,8 +18,10 @@ export const SUITES = {
   bytes,
   lines,
   imports,
+  once,
   hello,
   task,
   growth,
+  soak,
   faults,
 };

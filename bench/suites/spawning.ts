@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import {
+  BUN_FILES,
   type Cost,
   interleave,
   type Lab,
@@ -15,6 +16,8 @@ import { comparison, type Report, ratio } from '../report.ts';
 
 export const BARE = 'child_process';
 export const LIBRARIES = [NATIVE, PORTABLE, BARE, ...PEERS];
+const WITH_BUN = [...LIBRARIES, ...Object.keys(BUN_FILES)];
+const FLOOR = 'C posix_spawn';
 
 export function everyLibrary(
   lab: Lab,
@@ -47,13 +50,12 @@ export async function echo(lab: Lab): Promise<Report> {
   const floor = join(lab.scratch, 'floor');
   await lab.runner.run(['cc', '-O2', '-Wall', '-Werror', program('floor.c'), '-o', floor]);
   const inC: Sampler = async () => JSON.parse(await lab.runner.capture([floor, count]));
-  const costs = await inTurns(lab, 81, ['echo', count], [['C posix_spawn', inC]]);
+  const costs = await inTurns(lab, 81, ['echo', count], [[FLOOR, inC]], WITH_BUN);
   return {
     ...comparison('Capture `echo hi`', costs, BARE, { per: count }),
     targets: [
-      ['`echo hi`: native to child_process', ratio(costs, NATIVE, [BARE]), 0.5],
-      ['`echo hi`: portable to child_process', ratio(costs, PORTABLE, [BARE]), 1.2],
-      ['`echo hi`: portable to the better of execa and zx', ratio(costs, PORTABLE, ['execa', 'zx']), 1],
+      ['`echo hi`: native to the C loop', ratio(costs, NATIVE, [FLOOR]), 1.1],
+      ['`echo hi`: portable to tinyexec', ratio(costs, PORTABLE, ['tinyexec']), 1],
     ],
   };
 }
@@ -68,9 +70,12 @@ export async function largeParent(lab: Lab): Promise<Report> {
 }
 
 export async function many(lab: Lab): Promise<Report> {
-  const costs = await interleave(5, everyLibrary(lab, LIBRARIES, 'many', 1000));
+  const costs = await interleave(5, everyLibrary(lab, WITH_BUN, 'many', 1000));
   return {
     ...comparison('1,000 short commands, 16 at a time', costs, BARE),
-    targets: [['1,000 commands: native to the fastest peer', ratio(costs, NATIVE, [BARE, ...PEERS]), 1]],
+    targets: [
+      ['1,000 commands: native to the fastest peer', ratio(costs, NATIVE, [BARE, ...PEERS]), 1],
+      ['1,000 commands: portable to tinyexec', ratio(costs, PORTABLE, ['tinyexec']), 1],
+    ],
   };
 }

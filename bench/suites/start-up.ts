@@ -1,7 +1,17 @@
 import { equal } from 'node:assert/strict';
 import { dirname, join } from 'node:path';
 import { writeFiles } from '../../test-support/files.ts';
-import { type Cost, interleave, type Lab, PEERS, program, type Sampler } from '../measure.ts';
+import {
+  type Cost,
+  contender,
+  interleave,
+  type Lab,
+  NATIVE,
+  PEERS,
+  PORTABLE,
+  program,
+  type Sampler,
+} from '../measure.ts';
 import { comparison, type Report, ratio } from '../report.ts';
 
 const EMPTY = 'empty script';
@@ -39,10 +49,29 @@ export async function imports(lab: Lab): Promise<Report> {
   const costs = await againstEmpty(lab, 101, ['@brood/core', '@brood/runner', ...PEERS].map(importing));
   return {
     ...comparison('Import the library', costs, EMPTY),
-    targets: [
-      ['Import core: to an empty script', ratio(costs, '@brood/core', [EMPTY]), 1.15],
-      ['Import runner: to an empty script', ratio(costs, '@brood/runner', [EMPTY]), 1.25],
-    ],
+    targets: [['Import the runner: to tinyexec', ratio(costs, '@brood/runner', ['tinyexec']), 1]],
+  };
+}
+
+/** Whole processes that import a contender, and call its function `call` once. */
+export function callingOnce(lab: Lab, names: readonly string[], call: string): [string, Sampler][] {
+  return names.map((name) => {
+    const { file, env } = contender(name);
+    const source = `import { ${call} } from '../contenders/${file}.js'; console.log(await ${call}(['echo', 'hi']));`;
+    const command = [lab.node, write(lab, `${call}-${file}.js`, source)];
+    return [name, starting({ ...lab, runner: lab.runner.with({ env }) }, command, 'hi\n\n')];
+  });
+}
+
+export async function once(lab: Lab): Promise<Report> {
+  const costs = await againstEmpty(lab, 61, callingOnce(lab, [NATIVE, PORTABLE, ...PEERS], 'text'));
+  return {
+    ...comparison('Import it, and run one command', costs, EMPTY),
+    targets: [NATIVE, PORTABLE].map((name) => [
+      `One command, whole process: ${name} to tinyexec`,
+      ratio(costs, name, ['tinyexec']),
+      1,
+    ]),
   };
 }
 
@@ -54,7 +83,7 @@ export async function hello(lab: Lab): Promise<Report> {
   const costs = await againstEmpty(lab, 101, ['Brood', 'commander', 'citty', 'yargs'].map(greeting));
   return {
     ...comparison('Run a hello-world executable', costs, EMPTY),
-    targets: [['Hello world: to commander', ratio(costs, 'Brood', ['commander']), 1]],
+    targets: [['Hello world: to citty', ratio(costs, 'Brood', ['citty']), 1.05]],
   };
 }
 
@@ -90,7 +119,7 @@ export default tool({ desc: 'Print a word', run: ({ print }) => print(word) });
   return {
     ...comparison('Run a task', costs, EMPTY),
     targets: [
-      ['A TypeScript task: to an empty script', ratio(costs, few, [EMPTY]), 1.5],
+      ['A TypeScript task: to an empty script', ratio(costs, few, [EMPTY]), 1.4],
       ['A task among 1,000 files: to one among 10', ratio(costs, many, [few]), 1.05],
     ],
   };

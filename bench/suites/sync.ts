@@ -1,9 +1,7 @@
-import { equal } from 'node:assert/strict';
-import { join } from 'node:path';
-import { writeFiles } from '../../test-support/files.ts';
-import { contender, interleave, type Lab, NATIVE, PORTABLE, type Sampler } from '../measure.ts';
+import { interleave, type Lab, NATIVE, PORTABLE } from '../measure.ts';
 import { comparison, type Report, ratio } from '../report.ts';
 import { BARE, inTurns } from './spawning.ts';
+import { callingOnce } from './start-up.ts';
 
 const NAMES = [NATIVE, PORTABLE, BARE, 'execa'];
 
@@ -16,19 +14,8 @@ export async function sync(lab: Lab): Promise<Report> {
   };
 }
 
-export async function syncOnce({ runner, node, scratch }: Lab): Promise<Report> {
-  const once = (name: string): [string, Sampler] => {
-    const { file, env } = contender(name);
-    const source = `import { textSync } from '../contenders/${file}.js'; console.log(textSync(['echo', 'hi']));`;
-    const script = join(writeFiles(scratch, { [`once-${file}.js`]: source }), `once-${file}.js`);
-    const sample: Sampler = async () => {
-      const { elapsed, stdout } = await runner.runWithCapture([node, script], { env });
-      equal(stdout, 'hi\n\n');
-      return { time: elapsed };
-    };
-    return [name, sample];
-  };
-  const costs = await interleave(31, NAMES.map(once));
+export async function syncOnce(lab: Lab): Promise<Report> {
+  const costs = await interleave(31, callingOnce(lab, NAMES, 'textSync'));
   return {
     ...comparison('A whole process that makes one such call', costs, BARE),
     targets: [

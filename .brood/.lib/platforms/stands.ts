@@ -19,7 +19,7 @@ export const STANDS = {
     return directly(setting, node, { NODE_OPTIONS: `--require ${JSON.stringify(preload)}` });
   },
   async bun(setting) {
-    const bun = join(await fetchPackage(setting.runner, '@oven/bun-linux-x64', BUN), 'bin/bun');
+    const bun = await fetchBun(setting.runner);
     return directly(setting, [...(await withoutNode(setting)), bun], { DO_NOT_TRACK: '1' });
   },
   async deno(setting) {
@@ -29,6 +29,10 @@ export const STANDS = {
   },
   wine: underWine,
 } satisfies Record<string, Stand>;
+
+export async function fetchBun(runner: Setting['runner']): Promise<string> {
+  return join(await fetchPackage(runner, '@oven/bun-linux-x64', BUN), 'bin/bun');
+}
 
 async function directly(
   { runner, suite }: Setting,
