@@ -148,9 +148,6 @@ importers:
 
   packages/core:
     dependencies:
-      cross-spawn:
-        specifier: ^7.0.6
-        version: 7.1.2
       tree-kill:
         specifier: ^1.2.2
         version: 1.2.2

@@ -7,7 +7,7 @@
  */
 
 /** @type {Difference['on']} */
-const WINDOWS = ['wine', 'windows'];
+const WINDOWS = ['wine', 'wine-portable', 'windows'];
 
 /**
  * The only way in which a platform may differ. A case asks `differs(id)`, and then checks the other behaviour.
@@ -22,7 +22,7 @@ export const DIFFERENCES = {
   },
   'no-signals': {
     on: WINDOWS,
-    what: 'A stop ends the tree at once, with no grace, and a killed command has an exit code in place of a signal',
+    what: 'A stop ends the tree at once, with no grace. The result names the signal that you sent, and a kill from elsewhere is an exit code',
     why: 'Windows has no signals',
   },
   'cmd-lines': {
@@ -31,9 +31,29 @@ export const DIFFERENCES = {
     why: 'There is no `/bin/sh`',
   },
   'merged-by-arrival': {
-    on: WINDOWS,
+    on: ['wine-portable'],
     what: 'Merged output is in order of arrival',
     why: 'Node cannot give a child the same pipe twice',
+  },
+  'no-daemons': {
+    on: WINDOWS,
+    what: '`killDaemons: false` is an OptionError',
+    why: 'A daemon is like any other process there',
+  },
+  'relayed-for-sigpipe': {
+    on: WINDOWS,
+    what: 'The bytes between the stages of a pipeline pass through your process, unless it has `cleanup: false`',
+    why: 'With no SIGPIPE, only from there can a writer be seen to fail because its reader has left',
+  },
+  'no-percent-in-batch': {
+    on: ['wine', 'wine-portable'],
+    what: 'An argument with `%` for a `.cmd` or `.bat` file is an OptionError',
+    why: "Brood tries its quoting on the system's `cmd.exe` first, and Wine's does not keep it",
+  },
+  'group-is-cleanup': {
+    on: ['wine-portable'],
+    what: "`processGroup: 'new'` needs `cleanup: false`, and `'inherit'` cannot have it",
+    why: 'Node has one switch for both',
   },
   'no-unix-options': {
     on: WINDOWS,

@@ -19,11 +19,16 @@ export const PLATFORMS = {
   },
   bun: { title: 'Bun', engine: 'portable', how: 'Bun 1.5 on Linux x64' },
   deno: { title: 'Deno', engine: 'portable', how: 'Deno 2.9 on Linux x64, with `--allow-all`' },
-  wine: { title: 'Windows Node under Wine', engine: 'portable', how: 'Node 22 for Windows, under Wine 8' },
+  wine: { title: 'Windows Node under Wine', engine: 'native', how: 'Node 22 for Windows, under Wine 8' },
+  'wine-portable': {
+    title: 'Windows Node under Wine',
+    engine: 'portable',
+    how: 'The same, with `BROOD_ENGINE=portable`',
+  },
   macos: { title: 'macOS', engine: 'portable', how: '**Never run.** The GitHub workflow has a job for it' },
   windows: {
     title: 'Windows',
-    engine: 'portable',
+    engine: 'native',
     how: '**Never run.** The GitHub workflow has a job for it',
   },
 };

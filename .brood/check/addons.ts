@@ -1,4 +1,4 @@
-import { deepEqual, ok } from 'node:assert/strict';
+import { deepEqual, match, ok } from 'node:assert/strict';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Exec, exec, tool } from '@brood/cli';
@@ -45,6 +45,11 @@ export default tool({
       await loadUnderMusl(exec, scratch, file, needed);
       print(`${target}: musl's loader loads it.`);
     }
+
+    const tables = await exec.capture(['x86_64-w64-mingw32-objdump', '-p', join(folder, 'win32-x64.node')]);
+    match(tables, /pei-x86-64.*napi_register_module_v1/s);
+    deepEqual(tables.match(/(?<=DLL Name: ).*/g), ['KERNEL32.dll', 'msvcrt.dll']);
+    print('win32-x64: it needs only libraries that every Windows has.');
   },
 });
 

@@ -58,10 +58,11 @@ export default {
       mark,
     );
     const child = start(pipeline(script(`console.log('x')`), marker));
-    const until = Date.now() + (differs('relayed-pipelines') ? 1000 : patience / 2);
+    const isRelayed = differs('relayed-pipelines') || differs('relayed-for-sigpipe');
+    const until = Date.now() + (isRelayed ? 1000 : patience / 2);
     while (!existsSync(mark) && Date.now() < until)
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
-    equal(existsSync(mark), !differs('relayed-pipelines'));
+    equal(existsSync(mark), !isRelayed);
     await child.wait();
     ok(existsSync(mark));
   },

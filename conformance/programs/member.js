@@ -31,5 +31,5 @@ for (const [program, ...args] of daemons) spawn(program, args, { stdio: 'ignore'
 for (const [program, ...args] of holders) spawn(program, args, { stdio: 'inherit', detached: true });
 
 const socket = connect(Number(port), '127.0.0.1', () => socket.write(name));
-socket.on('data', () => socket.write('!'));
+socket.on('data', (asked) => asked.includes('?') && socket.write('!'));
 for (const event of ['end', 'error']) socket.on(event, () => process.exit(0));

@@ -48,7 +48,10 @@ export class RollCall {
       socket.write('?');
       return Promise.race([answer, departure.then(() => [])]);
     });
-    return (await Promise.all(answers)).flat().sort();
+    // Wine can miss the reset of a connection that crosses a write. A later write finds it.
+    const nudge = () => present.map(([, { socket }]) => socket.writable && socket.write('.'));
+    const nudging = setInterval(nudge, 500);
+    return (await Promise.all(answers).finally(() => clearInterval(nudging))).flat().sort();
   }
 
   /** Has a member exit with 0. */

@@ -7,6 +7,7 @@ import { checksum } from '../../packages/core/src/system/checksum.js';
 export const SHIPPED = {
   'linux-x64': 'x86_64-linux-gnu-gcc',
   'linux-arm64': 'aarch64-linux-gnu-gcc',
+  'win32-x64': 'x86_64-w64-mingw32-gcc',
 };
 
 const LOCAL = `${process.platform}-${process.arch}`;
@@ -24,6 +25,12 @@ const SYSTEMS = {
     // Linked to no C library, it names no version of one, and takes its functions from the one that Node has loaded.
     // Fortified calls are glibc's alone.
     shipping: ['-s', '-nostdlib', '-U_FORTIFY_SOURCE', '-lgcc'],
+  },
+  win32: {
+    folder: 'windows',
+    header: 'windows.h',
+    flags: ['-D_WIN32_WINNT=0x0A00', '-static', '-Wl,--dynamicbase,--nxcompat,--no-insert-timestamp'],
+    shipping: ['-s'],
   },
 };
 
@@ -56,7 +63,7 @@ export function buildAddon({ sources, output, target = LOCAL, flags }) {
     .filter((name) => name.endsWith('.c'))
     .map((name) => join(folder, name));
   // A process may have the old file mapped, so it is replaced and never written to.
-  const draft = `${stem}.${process.pid}`;
+  const draft = `${stem}.${process.pid}.draft`;
   const last = flags ?? (target in SHIPPED ? system.shipping : []);
   const args = [...FLAGS, ...system.flags, '-isystem', HEADERS, ...files, ...last, '-o', draft];
   if (spawnSync(compiler, args, { stdio: 'inherit' }).status !== 0)

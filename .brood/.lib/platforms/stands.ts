@@ -28,6 +28,7 @@ export const STANDS = {
     return directly(setting, [...(await withoutNode(setting)), deno, 'run', '--allow-all'], env);
   },
   wine: underWine,
+  'wine-portable': (setting) => underWine(setting, { BROOD_ENGINE: 'portable' }),
 } satisfies Record<string, Stand>;
 
 export async function fetchBun(runner: Setting['runner']): Promise<string> {

@@ -59,6 +59,12 @@ export function systemError(errno: number, syscall: string): NodeJS.ErrnoExcepti
   return Object.assign(new Error(`${code}: ${text}, ${syscall}`), { code, errno, syscall });
 }
 
+/** The same from a code such as `ENOENT`, whose number differs between systems. */
+export function namedError(code: string, syscall: string): NodeJS.ErrnoException {
+  const [errno = 0] = [...util.getSystemErrorMap()].find(([, [name]]) => name === code) ?? [];
+  return systemError(errno, syscall);
+}
+
 function unnamedInNode(errno: number): [string, string] {
   const names = Object.entries(process.getBuiltinModule('node:os').constants.errno);
   return [names.find(([, number]) => number === -errno)?.[0] ?? 'UNKNOWN', `system error ${-errno}`];

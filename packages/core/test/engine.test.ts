@@ -63,7 +63,7 @@ describe('the engine', () => {
       'the system is another',
       () => {},
       pretend('process', 'platform', 'darwin'),
-      /Linux only, not on darwin/,
+      /Linux and Windows only, not on darwin/,
     ],
     ['the runtime is Bun', () => {}, pretend('process.versions', 'bun', '1'), /not Bun or Deno/],
     [

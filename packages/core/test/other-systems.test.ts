@@ -6,7 +6,6 @@ import { buildEnvironment, planEnvironment } from '../src/plan/environment.ts';
 import { Files } from '../src/plan/files.ts';
 import { chooseGroup } from '../src/plan/group.ts';
 import { planProcess } from '../src/plan/plan.ts';
-import { windowsCandidates } from '../src/plan/program.ts';
 import { shellInvocation } from '../src/plan/shell.ts';
 import { planWires } from '../src/plan/wires.ts';
 import { sendSignal } from '../src/system/send-signal.ts';
@@ -78,12 +77,6 @@ describe('on Windows', () => {
       'PATH',
       'Gone',
     ]);
-  });
-
-  test('a program is looked for here first, with each extension', () => {
-    const env = { Path: '"C:\\a b"', PathExt: '.CMD' };
-    expect(windowsCandidates('npm', env)).toEqual(['npm', 'npm.CMD', 'C:\\a b\\npm', 'C:\\a b\\npm.CMD']);
-    expect(windowsCandidates('bin\\x', {}, env)).toEqual(['bin\\x', 'bin\\x.CMD']);
   });
 
   test("a child stays in libuv's job, which ends with us, unless cleanup is off", () => {

@@ -72,9 +72,8 @@ export class MonitoredPipe implements AsyncDisposable {
     if (this.#own) return this.#own.fd;
     const { makePipe } = realEngine();
     if (!makePipe) {
-      throw new OptionError(
-        `A MonitoredPipe has an fd on the native engine only, but ${engineInfo().reason}`,
-      );
+      const reason = process.platform === 'win32' ? 'not on Windows' : engineInfo().reason;
+      throw new OptionError(`A MonitoredPipe has an fd on the native engine only, but ${reason}`);
     }
     try {
       this.#own = makePipe();

@@ -2,6 +2,7 @@ import type { Plan } from '../plan/plan.ts';
 import type { StartFailure } from '../plan/start-failure.ts';
 import type { Usage } from '../result.ts';
 import type { Reader, Writer } from '../system/pipe-ends.ts';
+import type { Enclosure } from '../tree/tree.ts';
 
 /** The system calls behind a command. Decisions about waiting, stopping and redirecting are made above it. */
 export interface Engine {
@@ -44,6 +45,8 @@ export interface Process {
   readonly writers: readonly (Writer | undefined)[];
   /** Signals this process alone. Does nothing once it has ended. */
   signal(signal: NodeJS.Signals): void;
+  /** Present if its tree need not be searched for. */
+  readonly enclosure?: Enclosure | undefined;
   /** Present if a process that has ended keeps its number, for its group too, until this reaps it. */
   readonly release?: (() => void) | undefined;
   /** Whether the running process keeps the event loop alive, as it does at first. */

@@ -5,6 +5,9 @@ import type { Engine } from './engine.ts';
 import { loadAddon } from './native/addon.ts';
 import { nativeEngine } from './native/engine.ts';
 import { portableEngine } from './portable/engine.ts';
+import { loadWindowsAddon } from './windows/addon.ts';
+import { nativeWindowsEngine } from './windows/native.ts';
+import { portableWindowsEngine } from './windows/portable.ts';
 
 /** Which engine starts commands, and why. */
 export interface EngineInfo {
@@ -73,12 +76,19 @@ function selection(): Selection {
 
 function select(forced: string | undefined): Selection {
   if (forced) oneOf(['native', 'portable'])(forced, 'BROOD_ENGINE');
-  if (forced === 'portable') return { name: forced, reason: 'BROOD_ENGINE=portable', engine: portableEngine };
-  const addon = loadAddon();
-  if (typeof addon !== 'string') {
-    const reason = forced ? 'BROOD_ENGINE=native' : 'it is the default on Linux';
-    return { name: 'native', reason, engine: nativeEngine(addon) };
+  const isWindows = process.platform === 'win32';
+  const portable = isWindows ? portableWindowsEngine() : portableEngine;
+  if (forced === 'portable') return { name: forced, reason: 'BROOD_ENGINE=portable', engine: portable };
+  const native = isWindows ? over(loadWindowsAddon(), nativeWindowsEngine) : over(loadAddon(), nativeEngine);
+  if (typeof native !== 'string') {
+    const reason = forced ? 'BROOD_ENGINE=native' : `it is the default on ${isWindows ? 'Windows' : 'Linux'}`;
+    return { name: 'native', reason, engine: native };
   }
-  if (forced) throw new OptionError(`BROOD_ENGINE=native, but ${addon}`);
-  return { name: 'portable', reason: addon, engine: portableEngine };
+  if (forced) throw new OptionError(`BROOD_ENGINE=native, but ${native}`);
+  return { name: 'portable', reason: native, engine: portable };
+}
+
+/** The engine over an addon, or the reason why there is none. */
+function over<Addon>(addon: Addon | string, engine: (addon: Addon) => Engine): Engine | string {
+  return typeof addon === 'string' ? addon : engine(addon);
 }

@@ -2,7 +2,7 @@ import type { SpawnOptions } from '../options/spawn-options.ts';
 
 /**
  * A group of its own makes a tree easy to signal, but only the terminal's foreground group can read a password
- * or gets Ctrl-C. On Windows a child that is not in a new group ends with this process, which is the cleanup there.
+ * or gets Ctrl-C. On Windows a group decides only who gets Ctrl-C, and for Node which children end with it.
  */
 export function chooseGroup(
   { processGroup = 'auto', cleanup }: SpawnOptions,

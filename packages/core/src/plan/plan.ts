@@ -14,13 +14,15 @@ export interface Plan {
   /** A path, or a name to look up in PATH. */
   readonly program: string;
   readonly argv: readonly string[];
-  /** On Windows: the arguments are cmd.exe's own line, and must not be quoted again. */
+  /** On Windows: the arguments are pieces of a command line, and must not be quoted again. */
   readonly verbatim: boolean;
   readonly env: Environment;
   readonly cwd: string | undefined;
   /** What each descriptor of the process is, from 0 up. */
   readonly wires: readonly Wire[];
   readonly group: 'new' | 'inherit' | number;
+  /** The options of these names, for a system that must be told them at the start. */
+  readonly tree: { readonly killTree: boolean; readonly killDaemons: boolean; readonly cleanup: boolean };
   readonly uid: number | undefined;
   readonly gid: number | undefined;
   readonly umask: number | undefined;
@@ -41,6 +43,7 @@ export function planProcess(
   wires: readonly Wire[],
 ): Plan {
   const { command } = request;
+  const { killTree = true, killDaemons = true, cleanup = true } = options;
   if (typeof command.text === 'string' && options.shell === false) {
     throw new OptionError(
       "The command is a shell line, but option shell is false. Pass an array: ['ls', '-l']",
@@ -58,6 +61,7 @@ export function planProcess(
     cwd: options.cwd === undefined ? undefined : toPath(options.cwd),
     wires,
     group: chooseGroup(options, process.platform, hasTerminal),
+    tree: { killTree, killDaemons, cleanup },
     uid: options.uid,
     gid: options.gid,
     umask: options.umask,

@@ -1,9 +1,10 @@
-import { systemError } from '../errors.ts';
+import { namedError } from '../errors.ts';
 import { fs, path } from '../system/builtins.ts';
 import { DEFAULT_PATH, inspect, isRunnable, searchPath } from '../system/paths.ts';
 import { buildEnvironment, variableOf } from './environment.ts';
 import type { Plan } from './plan.ts';
 import { StartFailure } from './start-failure.ts';
+import { windowsCandidates } from './windows-paths.ts';
 
 /** Where the program may be, as the child sees it. The child's PATH is searched, or ours if it has none. */
 export function candidatePaths({ program, env }: Plan): string[] {
@@ -11,17 +12,6 @@ export function candidatePaths({ program, env }: Plan): string[] {
     return windowsCandidates(program, buildEnvironment(env, 'win32'), process.env);
   if (program.includes('/')) return [program];
   return searchPath(program, variableOf(env, 'PATH') ?? process.env.PATH ?? DEFAULT_PATH);
-}
-
-/** Windows tries the working directory first, and each place with every extension in PATHEXT. */
-export function windowsCandidates(program: string, ...environments: readonly NodeJS.ProcessEnv[]): string[] {
-  const variables = environments.flatMap((env) => Object.entries(env));
-  const listIn = (wanted: string): string[] | undefined =>
-    variables.find(([name]) => name.toUpperCase() === wanted)?.[1]?.split(';');
-  const folders = /[\\/]/.test(program) ? [] : (listIn('PATH') ?? []);
-  const places = [program, ...folders.map((folder) => path.win32.join(folder.replaceAll('"', ''), program))];
-  const extensions = ['', ...(listIn('PATHEXT') ?? ['.COM', '.EXE', '.BAT', '.CMD'])];
-  return places.flatMap((place) => extensions.map((extension) => place + extension));
 }
 
 /** A path of the child's, as this process can reach it. */
@@ -38,11 +28,12 @@ export function folderOf(plan: Plan): string {
 }
 
 /** The first candidate that can be run. Engines do not need this to start a program, only to explain or wrap one. */
-function findProgram(plan: Plan): string | undefined {
+export function findProgram(plan: Plan): string | undefined {
   return candidatePaths(plan).find((candidate) => {
     const file = seenFromHere(plan, candidate);
-    // A link in another root points to a place in that root, and cannot be followed from here.
-    return isRunnable(file) || (plan.chroot !== undefined && inspect(file, fs.lstatSync)?.isSymbolicLink());
+    // A link in another root cannot be followed from here, nor on Windows the alias of an app from the Store.
+    const mayBeOpaque = plan.chroot !== undefined || (process.platform === 'win32' && !inspect(file));
+    return isRunnable(file) || (mayBeOpaque && inspect(file, fs.lstatSync)?.isSymbolicLink());
   });
 }
 
@@ -56,7 +47,7 @@ export function requireProgram(plan: Plan): string {
   if (found && !lacksInterpreter && folder?.isDirectory()) return found;
   const isDenied = !found && candidatePaths(plan).some((candidate) => inspect(seenFromHere(plan, candidate)));
   const code = folder?.isDirectory() === false ? 'ENOTDIR' : isDenied ? 'EACCES' : 'ENOENT';
-  throw new StartFailure(systemError(-process.getBuiltinModule('node:os').constants.errno[code], 'spawn'));
+  throw new StartFailure(namedError(code, 'spawn'));
 }
 
 /** The program named by the file's `#!` line. */
@@ -72,7 +63,8 @@ export function bareScriptCommand(plan: Plan): [shell: string, ...args: string[]
   return ['/bin/sh', '--', found, ...plan.argv.slice(1)];
 }
 
-function startOf(file: string): string | undefined {
+/** The first bytes of the file, as text. */
+export function startOf(file: string): string | undefined {
   const start = Buffer.alloc(256);
   let fd: number | undefined;
   try {

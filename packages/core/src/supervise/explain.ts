@@ -4,6 +4,7 @@ import { reasonOf } from '../errors.ts';
 import type { Plan } from '../plan/plan.ts';
 import { candidatePaths, folderOf, interpreterOf, seenFromHere } from '../plan/program.ts';
 import type { StartFailure } from '../plan/start-failure.ts';
+import { isWindowsPath } from '../plan/windows-paths.ts';
 import { path } from '../system/builtins.ts';
 import { inspect, mayExecute, ownDirectory } from '../system/paths.ts';
 
@@ -90,7 +91,7 @@ function stepProblem({ step, cause }: StartFailure, plan: Plan, show: Show): str
 
 function programProblem({ cause }: StartFailure, plan: Plan, show: Show, virtual: boolean): Explanation {
   const isDenied = cause.code === 'EACCES';
-  if (cause.code === 'ENOEXEC')
+  if (cause.code === 'ENOEXEC' || cause.code === 'EFTYPE')
     return { reason: `${show(plan.program)} is not a program for this system`, code: 126 };
   if (!isDenied && cause.code !== 'ENOENT' && cause.code !== 'ENOTDIR') {
     return { reason: `${show(plan.program)} cannot be run: ${reasonOf(cause)}`, code: 126 };
@@ -99,7 +100,8 @@ function programProblem({ cause }: StartFailure, plan: Plan, show: Show, virtual
   const found = candidatePaths(plan).find((candidate) => !virtual && inspect(seenFromHere(plan, candidate)));
   if (found === undefined) {
     const hint = /\s/.test(plan.program) ? '. Give each argument as an item of its own' : '';
-    const fault = plan.program.includes('/') ? 'does not exist' : 'was not found in PATH';
+    const isPath = process.platform === 'win32' ? isWindowsPath(plan.program) : plan.program.includes('/');
+    const fault = isPath ? 'does not exist' : 'was not found in PATH';
     return { reason: `the program ${show(plan.program)} ${fault}${hint}`, code: 127 };
   }
   const file = seenFromHere(plan, found);
@@ -111,7 +113,8 @@ function programProblem({ cause }: StartFailure, plan: Plan, show: Show, virtual
   const interpreter = interpreterOf(file);
   if (interpreter === undefined)
     return { reason: `the loader that ${show(found)} needs does not exist`, code: 127 };
-  const hint = interpreter.endsWith('\r') ? '. The script has Windows line endings' : '';
+  const hint =
+    interpreter.endsWith('\r') && process.platform !== 'win32' ? '. The script has Windows line endings' : '';
   return {
     reason: `the interpreter ${show(interpreter)} of ${show(found)} does not exist${hint}`,
     code: 127,

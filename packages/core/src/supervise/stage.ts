@@ -58,6 +58,10 @@ export class Stage implements Root {
     return this.process.pid ?? 0;
   }
 
+  get enclosure(): Root['enclosure'] {
+    return this.process.enclosure;
+  }
+
   signal(signal: NodeJS.Signals): void {
     this.process.signal(signal);
   }
@@ -77,6 +81,7 @@ export class Stage implements Root {
     this.#ward?.release();
     this.#loan?.returned();
     this.release();
+    this.enclosure?.close?.();
     if (!this.ending) for (const writer of this.process.writers) writer?.close();
   }
 }

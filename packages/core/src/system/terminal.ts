@@ -5,6 +5,8 @@ let terminal: boolean | undefined;
 /** Whether this process has a controlling terminal, even if its standard streams are redirected. */
 export function hasTerminal(): boolean {
   if (terminal !== undefined) return terminal;
+  // Windows has no name for it, but a standard stream may be its console.
+  if (process.platform === 'win32') return [0, 1, 2].some(process.getBuiltinModule('node:tty').isatty);
   try {
     fs.closeSync(fs.openSync('/dev/tty', fs.constants.O_RDONLY | fs.constants.O_NONBLOCK));
     terminal = true;

@@ -13,16 +13,15 @@ export function treeKilling(): LastResort {
   return (roots, targets, signal) => {
     const program = listingProgram(process.platform);
     // It would raise an uncaught error if its program were missing, and on Linux read the /proc that we could not.
-    if (roots.length === 0 || isLinux() || (program && !findOnPath(program))) return undefined;
+    if (roots.length === 0 || isLinux() || !findOnPath(program)) return undefined;
     const others = targets.filter((target) => !roots.some(({ pid }) => pid === target));
     previous = previous.then(() => signalAll(roots, others, signal));
     return previous;
   };
 }
 
-/** The program through which tree-kill lists children. Windows always has taskkill. */
-export function listingProgram(platform: string): string | undefined {
-  if (platform === 'win32') return undefined;
+/** The program through which tree-kill lists children. */
+export function listingProgram(platform: string): string {
   return platform === 'darwin' ? 'pgrep' : 'ps';
 }
 

@@ -161,15 +161,9 @@ export class TracedTree implements Tree {
     const known =
       now() - this.#lookedAt < LONGEST_GAP ? this.#targets.filter((target) => !isRoot(target)) : [];
     const answering = [...known, ...ended.map(({ pid }) => -pid)].filter((target) => sendSignal(target, 0));
-    const running = runningOf(this.#roots).map(({ pid, leadsGroup }) =>
-      leadsGroup && hasGroups() ? -pid : pid,
-    );
+    const running = runningOf(this.#roots).map(({ pid, leadsGroup }) => (leadsGroup ? -pid : pid));
     this.#targets = [...new Set([...running, ...answering])];
     this.#members = this.#targets;
     if (answering.length > 0) this.#probing ??= setInterval(() => this.#look(), PROBE_INTERVAL).unref();
   }
-}
-
-function hasGroups(): boolean {
-  return process.platform !== 'win32';
 }

@@ -1,3 +1,4 @@
+import { enclosedTree } from './enclosed-tree.ts';
 import { treeKilling } from './last-resort.ts';
 import type { Scope } from './membership.ts';
 import { TracedTree } from './traced-tree.ts';
@@ -7,15 +8,15 @@ import { type Root, runningPids, type Tree } from './tree.ts';
 export function treeOf(roots: readonly Root[], scope: Scope): Tree {
   const real = roots.filter((root) => !root.virtual);
   if (scope.reach === 'roots' || real.length === 0) return rootsAlone(roots);
-  const traced = new TracedTree(real, scope, treeKilling());
+  const traced = real[0]?.enclosure ? enclosedTree(real) : new TracedTree(real, scope, treeKilling());
   const virtual = roots.filter((root) => root.virtual);
   if (virtual.length === 0) return traced;
   return {
     signal: async (signal, wake) => [...signalRoots(virtual, signal), ...(await traced.signal(signal, wake))],
     survivors: () => (runningPids(virtual).length > 0 ? runningPids(roots) : traced.survivors()),
-    reaped: (root) => traced.reaped(root),
+    reaped: (root) => traced.reaped?.(root),
     groups: traced.groups,
-    close: () => traced.close(),
+    close: () => traced.close?.(),
   };
 }
 

@@ -1,3 +1,11 @@
+/** Where the system itself keeps track of a process and all that it starts, as Windows does with a job object. */
+export interface Enclosure {
+  members(): readonly number[];
+  end(signal: NodeJS.Signals): Promise<unknown> | undefined;
+  /** The job is over, and what is left may outlive this process. */
+  close?(): void;
+}
+
 /** A process that we started ourselves. */
 export interface Root {
   readonly pid: number;
@@ -7,6 +15,7 @@ export interface Root {
   readonly state: 'running' | 'held' | 'reaped';
   readonly leadsGroup: boolean;
   readonly virtual: boolean;
+  readonly enclosure?: Enclosure | undefined;
   signal(signal: NodeJS.Signals): void;
   /** Reaps it, if it is held. */
   release(): void;

@@ -52,19 +52,34 @@ function watchProcessTable(): Watch {
   };
 }
 
-/** With no /proc, only direct children can be seen. There, all of them come from `node:child_process`. */
+/** What the native engine on Windows tells of each process. */
+interface Started {
+  readonly pid: number;
+  readonly words: readonly string[];
+  isRunning(): boolean;
+}
+
+/** With no /proc, only direct children can be seen, as `node:child_process` or Brood's engine announces them. */
 function watchOwnChildren(): Watch {
   const children: ChildProcess[] = [];
+  const started: Started[] = [];
   const note = (message: unknown): void => void children.push((message as { process: ChildProcess }).process);
+  const noteStarted = (message: unknown): void => void started.push(message as Started);
   subscribe('child_process', note);
+  subscribe('brood:started', noteStarted);
   return {
-    find: () =>
-      children.flatMap(({ pid, exitCode, signalCode, spawnargs }) =>
+    find: () => [
+      ...children.flatMap(({ pid, exitCode, signalCode, spawnargs }) =>
         pid && exitCode === null && signalCode === null && !GUARDIANS.includes(spawnargs.at(-1) as string)
           ? leakOf(pid, spawnargs)
           : [],
       ),
-    stop: () => unsubscribe('child_process', note),
+      ...started.flatMap(({ pid, words, isRunning }) => (isRunning() ? leakOf(pid, words) : [])),
+    ],
+    stop() {
+      unsubscribe('child_process', note);
+      unsubscribe('brood:started', noteStarted);
+    },
   };
 }
 

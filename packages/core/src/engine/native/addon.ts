@@ -70,7 +70,8 @@ export const ERRNO = {
 
 /** The addon, or the reason why it cannot be used. */
 export function loadAddon(): Addon | string {
-  if (process.platform !== 'linux') return `the native engine runs on Linux only, not on ${process.platform}`;
+  if (process.platform !== 'linux')
+    return `the native engine runs on Linux and Windows only, not on ${process.platform}`;
   const addon = openAddon<Addon>();
   try {
     return typeof addon === 'string' ? addon : (whyUnfit(addon) ?? addon);

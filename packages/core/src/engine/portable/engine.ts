@@ -1,4 +1,4 @@
-import type { ChildProcess, SpawnOptions, StdioOptions } from 'node:child_process';
+import type { ChildProcess, StdioOptions } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { isSystemError } from '../../errors.ts';
 import { buildEnvironment } from '../../plan/environment.ts';
@@ -6,7 +6,7 @@ import type { Plan } from '../../plan/plan.ts';
 import { requireProgram } from '../../plan/program.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
 import { IN_PIPE, type Wire } from '../../plan/wires.ts';
-import { fs, loadDependency } from '../../system/builtins.ts';
+import { fs } from '../../system/builtins.ts';
 import { type Reader, relay, type Writer } from '../../system/pipe-ends.ts';
 import { sendSignal } from '../../system/send-signal.ts';
 import type { Ending, Engine, Process } from '../engine.ts';
@@ -17,12 +17,6 @@ import { SocketReader, socketWriter } from './pipes.ts';
 import { replace } from './replace.ts';
 import { type Invocation, throughShell } from './shell-wrapper.ts';
 import { portableTerminal } from './terminal.ts';
-
-type Spawn = (program: string, args: readonly string[], options: SpawnOptions) => ChildProcess;
-
-interface CrossSpawn {
-  _parse(...given: Parameters<Spawn>): { command: string; args: string[]; options: SpawnOptions };
-}
 
 const { platform } = process;
 
@@ -90,7 +84,7 @@ function spawnChild(plan: Plan): ChildProcess {
     const { program, argv, env, uid, gid } = invocationOf(plan);
     const stdio = plan.wires.map(stdioOf);
     requireDescriptors(stdio.filter((each) => each === 'pipe').length);
-    return spawnFunction(plan)(program, argv.slice(1), {
+    return process.getBuiltinModule('node:child_process').spawn(program, argv.slice(1), {
       argv0: argv[0] === program ? undefined : argv[0],
       cwd: plan.cwd,
       env,
@@ -124,24 +118,9 @@ function requireDescriptors(pipes: number): void {
 function invocationOf(plan: Plan): Invocation {
   const env = buildEnvironment(plan.env, platform);
   if (optionNeedingShell(plan, platform)) return throughShell(plan, env, platform);
-  // libuv searches the child's PATH. Where the child has none, ours is searched; cross-spawn does that by itself,
-  // but reports a missing program as an exit code of 1.
-  const found = env.PATH === undefined || platform === 'win32' ? requireProgram(plan) : plan.program;
-  const program = platform === 'win32' ? plan.program : found;
+  // libuv searches the child's PATH. Where the child has none, ours is searched.
+  const program = env.PATH === undefined ? requireProgram(plan) : plan.program;
   return { program, argv: plan.argv, env, uid: plan.uid, gid: plan.gid };
-}
-
-/** On Windows, cross-spawn finds `.cmd` and `#!` scripts and quotes their arguments. */
-function spawnFunction({ verbatim }: Plan): Spawn {
-  const { spawn } = process.getBuiltinModule('node:child_process');
-  if (platform !== 'win32' || verbatim) return spawn;
-  // Only its parser is used. Its own spawn turns the exit code 1 into an error whenever it did not find the program,
-  // which in a Worker it cannot under `cwd`.
-  const { _parse } = loadDependency<CrossSpawn>('cross-spawn', import.meta.url, () => require('cross-spawn'));
-  return (...given) => {
-    const { command, args, options } = _parse(...given);
-    return spawn(command, args, options);
-  };
 }
 
 function takePipes(

@@ -1,0 +1,96 @@
+import { showWord } from '../../checking/quote.ts';
+import { mask } from '../../checking/secret.ts';
+import { namedError, OptionError } from '../../errors.ts';
+import type { Plan } from '../../plan/plan.ts';
+import { findProgram, requireProgram, seenFromHere, startOf } from '../../plan/program.ts';
+import { StartFailure } from '../../plan/start-failure.ts';
+import { systemProgram } from '../../plan/windows-paths.ts';
+import { quoteForBatch, quoteForProgram } from './quoting.ts';
+
+const LONGEST_LINE = 32_766;
+const LONGEST_CMD_LINE = 8191;
+const BATCH = /\.(?:bat|cmd)[. ]*$/i;
+const LINE_BREAK = /[\r\n]/;
+
+/** Throws an OptionError if cmd.exe would change the arguments. A program that is not there is reported later. */
+export function checkInvocation(plan: Plan): void {
+  const words = plan.argv.map(quoteForBatch).join(' ');
+  // The search is spared where nothing could be wrong.
+  if (!/[\r\n%]/.test(words) && words.length < LONGEST_CMD_LINE / 2 && plan.argv[0] === plan.program) return;
+  try {
+    resolveInvocation(plan);
+  } catch (error) {
+    if (!(error instanceof StartFailure)) throw error;
+  }
+}
+
+/** The same plan, with the path of an executable as its program, and the pieces of its command line as `argv`. */
+export function resolveInvocation(plan: Plan): Plan {
+  const file = seenFromHere(plan, requireProgram(plan));
+  const { program, argv } = plan.verbatim ? forCmd(file, plan.argv.slice(1)) : invocationOf(file, plan);
+  if (argv.join(' ').length > LONGEST_LINE) throw new StartFailure(namedError('E2BIG', 'spawn'));
+  return { ...plan, program, argv, verbatim: true };
+}
+
+type Invocation = Pick<Plan, 'program' | 'argv'>;
+
+function invocationOf(file: string, plan: Plan, mayBeScript = true): Invocation {
+  if (BATCH.test(file)) return forBatch(file, plan);
+  const isScript = mayBeScript && !/\.(?:exe|com)$/i.test(file);
+  const [name, ...options] = isScript ? interpreterWords(startOf(file) ?? '') : [];
+  if (name === undefined) return { program: file, argv: plan.argv.map(quoteForProgram) };
+  const interpreted = { ...plan, program: name, argv: [name, ...options, file, ...plan.argv.slice(1)] };
+  const found = findProgram(interpreted);
+  if (found === undefined) throw new StartFailure(namedError('ENOENT', 'spawn'));
+  return invocationOf(seenFromHere(plan, found), interpreted, false);
+}
+
+/** From a `#!` line. A Unix path means nothing here, so the name at its end is looked up. */
+export function interpreterWords(start: string): string[] {
+  const line = /^#![ \t]*(?:\S*\/env[ \t]+(?:-S[ \t]*)?)?(?:\/\S*\/)?(\S.*)/.exec(start)?.[1];
+  return line?.trim().split(/\s+/) ?? [];
+}
+
+function forBatch(file: string, { program, argv, request }: Plan): Invocation {
+  const refuse = (problem: string): never => {
+    const shown = showWord(mask(program, request.secrets ?? []));
+    throw new OptionError(`The program ${shown} is a batch file, ${problem}`);
+  };
+  if (argv[0] !== program) refuse('which cannot have option argv0');
+  const broken = argv.findIndex((word) => LINE_BREAK.test(word));
+  if (broken >= 0) refuse(`and cmd.exe would cut argument ${broken} short at its line break`);
+  const line = [file, ...argv.slice(1)].map(quoteForBatch).join(' ');
+  if (line.includes('%') && !keepsPercentSigns())
+    refuse("and this system's cmd.exe would take a % in its path or its arguments for a variable");
+  const invocation = forQuotedLine(line);
+  if (invocation.argv.join(' ').length > LONGEST_CMD_LINE)
+    refuse(`and its arguments are too long for the ${LONGEST_CMD_LINE} characters that cmd.exe takes`);
+  return invocation;
+}
+
+/** The registry can turn off the extensions that slice a variable, and turn on the expansion of `!name!`. */
+function forQuotedLine(line: string): Invocation {
+  return forCmd(systemProgram('cmd.exe'), ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`]);
+}
+
+let areKept = false;
+
+/** The quoting of `%` rests on a quirk that nobody has promised, and that Wine lacks. So it is tried before it is trusted. */
+function keepsPercentSigns(): boolean {
+  if (areKept) return true;
+  const sample = '1% %OS%';
+  const { program, argv } = forQuotedLine(`echo ${quoteForBatch(sample)}`);
+  const { stdout } = process.getBuiltinModule('node:child_process').spawnSync(program, argv.slice(1), {
+    stdio: ['ignore', 'pipe', 'ignore'],
+    windowsVerbatimArguments: true,
+    windowsHide: true,
+    timeout: 10_000,
+  });
+  areKept = String(stdout).trim() === `"${sample}"`;
+  return areKept;
+}
+
+/** cmd.exe would take a forward slash in its own name for a switch, and `file` has none. */
+function forCmd(file: string, args: readonly string[]): Invocation {
+  return { program: file, argv: [quoteForProgram(file), ...args] };
+}
