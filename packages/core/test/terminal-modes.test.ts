@@ -40,6 +40,37 @@ describe("the terminal's modes", () => {
     );
   });
 
+  test('are left to a later command that is at the keyboard', async () => {
+    const source = `const earlier = spawn(['sleep', 300]); ${raw('')} await earlier.stop()`;
+    expect(await modesAfter(source)).toBe('-icanon -echo');
+  });
+
+  test('are put back although an earlier command, or one that found them changed, runs on', async () => {
+    const source = `spawn(['sleep', 300]); ${raw('')} spawn(['sleep', 300]); await child.stop()`;
+    expect(await modesAfter(source)).toBe('icanon echo');
+  });
+
+  test('are put back once a command that might have changed them has ended', async () => {
+    const source = `const child = spawn('read go <&3; stty raw -echo; echo; sleep 300', { stdout: 'pipe', fds: { 3: 'pipe' } });
+      const later = spawn('read go <&3', { fds: { 3: 'pipe' } });
+      child.fds[3].write('\\n');
+      await once(child.stdout, 'data');
+      await child.stop();
+      later.fds[3].write('\\n');
+      await later.wait()`;
+    expect(await modesAfter(source)).toBe('icanon echo');
+  });
+
+  test('are put back without making our stdin non-blocking', async () => {
+    const terminal = inTerminal(
+      app(`const flags = () => process.getBuiltinModule('node:fs').readFileSync('/proc/self/fdinfo/0', 'utf8');
+        const before = flags();
+        ${raw('')} await child.stop();
+        console.log('same: ' + (flags() === before) + '.');`),
+    );
+    expect((await terminal.shows(/same: (.*)\./))[1]).toBe('true');
+  });
+
   test('are left as this process set them while the command ran', async () => {
     const source = `const child = spawn(['sleep', 300], { stdin: 'ignore' });
       process.stdin.setRawMode(true);
