@@ -12,7 +12,7 @@ export interface ResultSoFar extends Result {
 export class ProcessIOError extends BroodError {
   override readonly code: string = 'BROOD_IO';
   override name = 'ProcessIOError';
-  /** Set by the runner. An error of a MonitoredPipe's own belongs to no one command, and has none. */
+  /** Set when a call of the runner's throws it. An error of a MonitoredPipe's own, or of a message, has none. */
   declare readonly result: ResultSoFar;
 }
 

@@ -21,8 +21,10 @@ export {
   ProcessIOError,
 } from '@brood/pipe/internal';
 export { cmd } from './command/cmd.ts';
+export { mapLines } from './command/map-lines.ts';
 export { type Pipeline, pipeline, type Runnable } from './command/pipeline.ts';
 export { sh } from './command/sh.ts';
+export type { TransformFunction, TransformStage } from './command/transform-stage.ts';
 export type { DialogStep } from './input/dialog.ts';
 export type { Input } from './input/source.ts';
 export type { IsolateOptions, IsolateResult, ModuleTarget } from './isolate/types.ts';

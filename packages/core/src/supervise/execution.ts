@@ -124,7 +124,9 @@ export class Execution {
       const { timeout, signal } = this.#job.options;
       this.#terminal = TerminalKeeper.of(this.#job, this.#hooks.mayStop || Boolean(timeout || signal));
       for (const planned of this.#job.stages) {
-        const input = this.#stages.at(-1)?.process.readers[1];
+        const before = this.#job.stages[this.#stages.length - 1]?.plan.wires[1];
+        const isJoined = before?.kind === 'pipe' && !before.receiver;
+        const input = isJoined ? this.#stages.at(-1)?.process.readers[1] : undefined;
         const stage = new Stage(planned, this.#job, input, (ended) => this.#onStageEnd(ended));
         this.#stages.push(stage);
         // The engine is about to report why it did not start.

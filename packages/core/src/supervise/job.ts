@@ -5,7 +5,7 @@ import type { SpawnOptions } from '../options/spawn-options.ts';
 import { planEnvironment, secretsOfEnvironment } from '../plan/environment.ts';
 import type { Files } from '../plan/files.ts';
 import { type Plan, planProcess } from '../plan/plan.ts';
-import { feedingNextStage, planWires } from '../plan/wires.ts';
+import { feedingNextStage, planWires, type Wire } from '../plan/wires.ts';
 import { newMarker } from '../tree/marker.ts';
 import type { Scope } from '../tree/membership.ts';
 
@@ -33,6 +33,7 @@ export function planJob(
     options,
     secrets: secretsOfJob(commands, options),
   },
+  rewire: (wires: readonly Wire[], index: number) => readonly Wire[] = (wires) => wires,
 ): Job {
   const reach = options.killTree === false ? 'roots' : options.killDaemons === false ? 'attached' : 'all';
   const marker = reach === 'roots' ? undefined : newMarker();
@@ -40,7 +41,7 @@ export function planJob(
   const wires = planWires(options, files);
   const { secrets } = requested;
   const stages = commands.map((command, index) => {
-    const own = index < commands.length - 1 ? feedingNextStage(wires) : wires;
+    const own = rewire(index < commands.length - 1 ? feedingNextStage(wires) : wires, index);
     const plan = planProcess({ command, options: requested.options, secrets }, options, env, own);
     const engine = engineFor(plan);
     engine.check?.(plan);

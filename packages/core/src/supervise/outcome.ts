@@ -45,7 +45,7 @@ export function subject(name: string | undefined): string {
 /** `ending` is undefined if the stage never started, or could not be killed. */
 export function resultOf(
   job: Job,
-  { shown }: PlannedStage,
+  { shown }: Pick<PlannedStage, 'shown'>,
   run: { pid: number | undefined; ending: Ending | undefined; elapsed: number },
   cause: Cause | undefined,
 ): Result {

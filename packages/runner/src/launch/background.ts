@@ -18,6 +18,10 @@ type PipedName<Options> = {
   [Name in StreamName]: Name extends keyof Options ? ('pipe' extends Options[Name] ? Name : never) : never;
 }[StreamName];
 
+/** `Member` where the option `ipc` is on, and otherwise undefined. */
+type WithIpc<Options, Member> = 'ipc' extends keyof Options ? IfOn<Options['ipc'], Member> : undefined;
+type IfOn<Ipc, Member> = Ipc extends true | 'advanced' ? Member : undefined;
+
 /** A command that runs in the background. `await using` stops it. */
 export interface BackgroundChild<Options = StartOptions, Throws extends boolean = boolean>
   extends Omit<Child<Options>, 'wait' | 'stop' | 'result'> {
@@ -32,6 +36,15 @@ export interface BackgroundChild<Options = StartOptions, Throws extends boolean 
    * with 0 or under `throwOnError: false`.
    */
   ready(): Promise<'ready' extends keyof Options ? ReadyMatch<Options['ready']> : undefined>;
+  /** With `ipc`: resolves when the system has taken the message, and rejects if the child has gone. */
+  readonly send: WithIpc<Options, (message: unknown) => Promise<void>>;
+  /**
+   * With `ipc`: what the child sends, until it ends or disconnects. Each message waits until it is read, once. Leaving
+   * a loop over them stops nothing.
+   */
+  readonly messages: WithIpc<Options, AsyncIterableIterator<unknown>>;
+  /** With `ipc`: closes the channel after the messages sent so far. A child that only listens to it then exits. */
+  readonly disconnect: WithIpc<Options, () => void>;
   /** Settles as `run` would. */
   wait(): Promise<WithOutput<Options, ResultWhen<Throws>>>;
   /** Gives up waiting after `timeout` milliseconds, and resolves with undefined. It kills nothing. */
@@ -57,17 +70,27 @@ export function handleOf(launched: Launched): BackgroundHandle {
 }
 
 export class BackgroundHandle extends ChildHandle<RunResult> {
+  readonly send: ((message: unknown) => Promise<void>) | undefined;
+  readonly messages: AsyncIterableIterator<unknown> | undefined;
+  readonly disconnect: (() => void) | undefined;
   readonly #launched: Launched;
 
   constructor(launched: Launched) {
-    const { job, execution, verdict, channels, command, request } = launched;
+    const { job, execution, verdict, channels, command, request, mailbox } = launched;
     // The channels own stdout and stderr, and in a pipeline the first stage's stdout is the second's.
     const wires = job.stages[0]?.plan.wires.toSpliced(1, 2, { kind: 'null' }, { kind: 'null' }) ?? [];
     const [stdin, , , ...extra] = streamsOf(wires, execution.processes[0]);
-    const ownStdin = request.options.stdin === 'pipe' ? stdin : undefined;
+    const ownStdin = request.options.stdin === 'pipe' ? (launched.transforms?.intake ?? stdin) : undefined;
     const streams = [ownStdin, channels.stdout.piped?.readable, channels.stderr.piped?.readable, ...extra];
     super(execution, verdict, { command, name: job.options.name }, streams);
     this.#launched = launched;
+    this.send = mailbox?.send.bind(mailbox);
+    this.messages = mailbox?.messages;
+    this.disconnect = mailbox?.disconnect.bind(mailbox);
+  }
+
+  override get running(): boolean {
+    return this.#launched.isRunning;
   }
 
   get output(): Record<StreamName, string> | undefined {

@@ -62,8 +62,13 @@ export class Channel implements Flow {
     const chosen = output ?? (keeper || verb === 'start' ? 'ignore' : 'inherit');
     const watchers = around.watchers(stream, encoding);
     const isWatched = keeper !== undefined || watchers.length > 0;
+    const isOurs = stream === streamFromJavaScript(around.request);
     this.target =
-      chosen === 'merge' || chosen === 'close' ? chosen : isWatched ? undefined : directTarget(chosen);
+      chosen === 'merge' || chosen === 'close'
+        ? chosen
+        : isWatched || isOurs
+          ? undefined
+          : directTarget(chosen);
     if (this.target !== undefined) return;
 
     if (chosen === 'pipe') this.piped = new PipedStream(this, encoding);
@@ -75,7 +80,7 @@ export class Channel implements Flow {
     this.pump = new Pump(sinks, (failure) => around.onFailure(stream, failure));
     this.target = { [RECEIVER]: this.pump };
     const needsOwnPipe = isWatched || this.piped !== undefined || own.some((sink) => sink.keepsStreamsApart);
-    this.isShareable = !needsOwnPipe;
+    this.isShareable = !needsOwnPipe && !isOurs;
     this.isDecoded = needsOwnPipe || bystander !== undefined;
     this.#hasOneSink = !isWatched;
   }
@@ -104,6 +109,12 @@ export function planChannels(around: Surroundings): Record<StreamName, Channel> 
     );
   }
   return { stdout, stderr };
+}
+
+/** Where the output goes if the last stage is JavaScript, which can write only to a pump. */
+export function streamFromJavaScript({ stages, options }: Request): StreamName | undefined {
+  if (!('transform' in (stages.at(-1) as object))) return undefined;
+  return options.stdout === 'merge' ? 'stderr' : 'stdout';
 }
 
 /** Undefined unless the child can write to it with no help. */

@@ -15,9 +15,10 @@ import { withLocalPrograms } from '../command/local-programs.ts';
 import { showStages } from '../command/pipeline.ts';
 import { Dialog } from '../input/dialog.ts';
 import { feed } from '../input/feed.ts';
-import { guardInput } from '../input/source.ts';
+import { guardInput, type Input } from '../input/source.ts';
+import { Mailbox } from '../ipc/mailbox.ts';
 import { type Call, checkCall, type Request } from '../options/request.ts';
-import type { StreamName } from '../output/captured.ts';
+import { DEFAULT_MAX_BUFFER, type StreamName } from '../output/captured.ts';
 import { echoCaptured } from '../output/echo.ts';
 import { type Encoding, UTF8 } from '../output/encoding.ts';
 import { IdleClock } from '../output/idle.ts';
@@ -26,7 +27,8 @@ import { Readiness } from '../ready/readiness.ts';
 import { Journal, type Journalling } from '../report/journal.ts';
 import { type Evidence, IOFailure, judge, judgeSafely } from '../report/verdict.ts';
 import type { RunResult } from '../result/result.ts';
-import { type Channel, planChannels } from './channel.ts';
+import { Transforms } from '../transform/transforms.ts';
+import { type Channel, planChannels, streamFromJavaScript } from './channel.ts';
 
 /**
  * The one path of every call: check it, wire its streams, have core execute it, and judge the outcome.
@@ -49,6 +51,8 @@ export class Launched {
   readonly execution: Execution;
   /** Never rejects. */
   readonly verdict: Promise<Verdict<RunResult>>;
+  readonly mailbox: Mailbox | undefined;
+  readonly transforms: Transforms | undefined;
   readonly #journal: ReturnType<Journalling>;
   readonly #dialog: Dialog | undefined;
   readonly #idle: IdleClock | undefined;
@@ -63,13 +67,15 @@ export class Launched {
     handle: (running: Launched) => unknown,
     journalling: Journalling = (command) => new Journal(request, command),
   ) {
-    const { dialog, idleTimeout, ready, readyTimeout } = request.options;
+    const { dialog, idleTimeout, ready, readyTimeout, ipc, fds, maxBuffer } = request.options;
     const files = new Files();
     this.request = request;
     this.#journal = journalling(() => this.command);
     this.#dialog = dialog && new Dialog(dialog);
     this.#idle = idleTimeout && idleTimeout !== Infinity ? new IdleClock(idleTimeout) : undefined;
     this.#readiness = ready === undefined ? undefined : new Readiness(ready, readyTimeout);
+    if (ipc) this.mailbox = new Mailbox(ipc, fds, maxBuffer ?? DEFAULT_MAX_BUFFER);
+    if (request.commands.length < request.stages.length) this.transforms = new Transforms(request.stages);
     this.channels = planChannels({
       request,
       files,
@@ -79,12 +85,12 @@ export class Launched {
     });
     this.#pumps = [this.channels.stdout.pump, this.channels.stderr.pump].filter((pump) => pump !== undefined);
     this.job = this.#plan(files);
-    this.command = showStages(request.commands, (_, index) => this.job.stages[index]?.shown as string);
+    this.command = showStages(request.stages, (_, index) => this.job.stages[index]?.shown as string);
 
     this.#readiness?.begin({
       command: this.command,
       job: this.job,
-      isRunning: () => this.execution.running,
+      isRunning: () => this.isRunning,
       stop: (cause) => this.execution.stop(cause),
     });
     try {
@@ -96,11 +102,16 @@ export class Launched {
     this.verdict = this.execution.outcome.then((outcome) => this.#conclude(outcome));
     for (const pump of this.#pumps) pump.watch();
     // After a failed start the input is untouched, so that another command can have it.
-    if (this.execution.isUnderWay) this.#feed();
+    if (this.execution.isUnderWay) this.#feed(this.#dialog?.answers() ?? request.options.input);
+    this.#connect();
     this.#idle?.start(
-      () => !this.execution.running || this.#pumps.some((pump) => pump.isBlocked),
+      () => !this.isRunning || this.#pumps.some((pump) => pump.isBlocked),
       () => this.execution.stop({ kind: 'idle', after: idleTimeout as number }),
     );
+  }
+
+  get isRunning(): boolean {
+    return this.execution.running || this.transforms?.isRunning === true;
   }
 
   /** Undefined until it has ended. */
@@ -134,18 +145,27 @@ export class Launched {
   #execute(child: () => unknown): Execution {
     const { verb, options } = this.request;
     const { drainTimeout = DEFAULT_DRAIN_TIMEOUT } = options;
+    const { transforms } = this;
     return new Execution(this.job, {
       child,
-      mayStop: verb === 'start' || verb === 'lines' || this.#idle !== undefined,
+      mayStop: verb === 'start' || verb === 'lines' || this.#idle !== undefined || transforms !== undefined,
       refusal: this.#readiness?.refusal,
       starting: () => this.#journal.start(),
-      drain: () => this.#drain(drainTimeout),
-      isOnlyHeld: () => drainTimeout !== Infinity && this.#pumps.every((pump) => pump.hasDelivered),
-      stopping: () => {
+      drain: () =>
+        transforms
+          ? transforms.finish(drainTimeout).then(() => this.#drain(transforms.wasHeld ? 0 : drainTimeout))
+          : this.#drain(drainTimeout),
+      isOnlyHeld: () =>
+        drainTimeout !== Infinity &&
+        (transforms?.isRunning ? transforms.isOnlyHeld : this.#pumps.every((pump) => pump.hasDelivered)),
+      stopping: (cause) => {
+        transforms?.interrupt(cause);
+        this.mailbox?.interrupt();
         this.#readiness?.interrupt();
         this.channels.stdout.lines?.interrupt();
       },
       cutShort: () => {
+        transforms?.cut();
         for (const pump of this.#pumps) pump.cut();
       },
     });
@@ -160,6 +180,7 @@ export class Launched {
 
   #plan(files: Files): Job {
     const { options, verb, commands } = this.request;
+    const { transforms, mailbox } = this;
     if (verb !== 'start')
       refusePipes({ options: options as SpawnOptions }, `${verb}() gives no stream to use. Call start()`);
     guardInput(options.input, files);
@@ -168,11 +189,17 @@ export class Launched {
     const wired = {
       ...options,
       env: options.preferLocal ? withLocalPrograms(options.preferLocal, options) : options.env,
-      stdin,
+      stdin: transforms ? transforms.takeInput(stdin, files) : stdin,
       stdout: this.channels.stdout.target,
       stderr: this.channels.stderr.target,
-    };
-    return planJob(commands, wired as SpawnOptions, files, this.request);
+    } as SpawnOptions;
+    return planJob(
+      commands,
+      mailbox?.addTo(wired) ?? wired,
+      files,
+      this.request,
+      (wires, index) => (transforms ?? mailbox)?.rewire(wires, index) ?? wires,
+    );
   }
 
   #watchers(stream: StreamName, encoding: Encoding): Sink[] {
@@ -188,10 +215,29 @@ export class Launched {
     ].filter((sink) => sink !== undefined);
   }
 
-  #feed(): void {
-    const input = this.#dialog?.answers() ?? this.request.options.input;
-    const stdin = input === undefined ? undefined : this.execution.processes[0]?.writers[0]?.stream();
-    if (input === undefined || !stdin) return;
+  /** Sets to work the pipes that JavaScript or messages use. */
+  #connect(): void {
+    const { job, execution, command, request } = this;
+    this.transforms?.begin({
+      job,
+      execution,
+      pump: this.channels[streamFromJavaScript(request) ?? 'stdout'].pump,
+      feed: (input) => this.#feed(input),
+      onFailure: (stage, error) => this.#fail(new IOFailure('stage', error, stage)),
+    });
+    this.mailbox?.begin({
+      execution,
+      command,
+      name: job.options.name,
+      secrets: request.secrets,
+      onOverflow: (error) => this.#fail(new IOFailure('ipc', error)),
+    });
+  }
+
+  #feed(input: Input | undefined): void {
+    if (input === undefined) return;
+    const stdin = this.transforms?.intake ?? this.execution.processes[0]?.writers[0]?.stream();
+    if (!stdin) return;
     const onFailure = (error: unknown): void => this.#fail(new IOFailure('stdin', error));
     this.#releaseInput = feed(input, stdin, this.#journal.sinkFor('stdin', UTF8), onFailure);
   }
@@ -205,7 +251,8 @@ export class Launched {
   async #conclude(outcome: Outcome): Promise<Verdict<RunResult>> {
     this.#idle?.stop();
     const unready = this.#readiness && (await this.#readiness.end());
-    const { results, cause = this.#readiness?.refusal } = outcome;
+    const whole = this.transforms?.complete(this.job, outcome);
+    const { results, cause = this.#readiness?.refusal } = whole ?? outcome;
     const closing = this.#releaseInput?.();
     if (closing) await closing;
     const { request } = this;
@@ -218,7 +265,8 @@ export class Launched {
       ioFailure,
       command: this.command,
       captured: { stdout: this.channels.stdout.captured, stderr: this.channels.stderr.captured },
-      outputHeld: this.#pumps.some((pump) => pump.wasHeld),
+      pid: whole?.pid,
+      outputHeld: this.transforms?.wasHeld || this.#pumps.some((pump) => pump.wasHeld),
       unanswered: cause ? [] : (this.#dialog?.left ?? []),
       unready,
     };

@@ -86,6 +86,11 @@ export interface StartOptions extends Omit<CaptureOptions, 'stdin' | 'stdout' | 
   readonly ready?: ReadyCondition | readonly ReadyCondition[] | undefined;
   /** Stops the tree if it is not ready this long after its start; 0 and Infinity mean never. Default: 30000. */
   readonly readyTimeout?: number | undefined;
+  /**
+   * Gives a Node program `process.send`, for `child.send` and `child.messages`. Messages are JSON, or with `'advanced'`
+   * structured clones. `maxBuffer` is the most bytes of them that may wait to be read. Default: `false`.
+   */
+  readonly ipc?: boolean | 'advanced' | undefined;
 }
 
 /** The options of whichever function was called. */

@@ -7,7 +7,7 @@ import {
   secretsOfJob,
   warn,
 } from '@brood/core/internal';
-import { isPipeline, stagesOf } from '../command/pipeline.ts';
+import { isPipeline, type Stage, stagesOf } from '../command/pipeline.ts';
 import { secretsOfDialog } from '../input/dialog.ts';
 import { secretsOfInput } from '../input/source.ts';
 import type { StreamName } from '../output/captured.ts';
@@ -29,6 +29,8 @@ export interface Call {
 export interface Request {
   readonly verb: Call['verb'];
   readonly commands: readonly CheckedCommand[];
+  /** The commands, and any JavaScript among them. */
+  readonly stages: readonly Stage[];
   readonly isPipeline: boolean;
   readonly options: AnyOptions;
   /** The call's own options. One of these that cannot apply is an error, while such a default is left out. */
@@ -42,7 +44,8 @@ export interface Request {
 let hasWarnedOfSilence = false;
 
 export function checkCall({ verb, command, options: given = {}, defaults, site }: Call): Request {
-  const commands = stagesOf(command);
+  const stages = stagesOf(command);
+  const commands = stages.filter((stage) => 'text' in stage);
   const rules = verb === 'start' ? START_RULES : verb === 'lines' ? LINES_RULES : RUN_RULES;
   refuseOthersOptions(given, rules, verb);
   checkOptions(given, rules);
@@ -52,6 +55,8 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
   // A stream or descriptor among the defaults may have been closed since they were checked.
   if (options !== given) checkOptions(options, rules);
   checkCombination(options, commands);
+  if (commands.length < stages.length) checkBesideTransforms(given, options, stages);
+  if (options.ipc) checkIpc(options.ipc, stages);
 
   const capturesBoth = verb === 'runWithCapture' || verb === 'capture' || options.capture === true;
   // `lines` keeps stderr for its error's message, unless that has somewhere else to go.
@@ -69,7 +74,7 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
     secretsOfDialog(options.dialog),
   );
   secrets.push(...asDecoded(secrets, options));
-  return { verb, commands, isPipeline: isPipeline(command), options, given, captures, secrets, site };
+  return { verb, commands, stages, isPipeline: isPipeline(command), options, given, captures, secrets, site };
 }
 
 /** A child gets a secret as UTF-8, which reads as other text if it comes back in another encoding. */
@@ -99,12 +104,38 @@ function checkCombination(
   }
 }
 
+function checkBesideTransforms(
+  given: StartOptions,
+  { stdout }: StartOptions,
+  stages: readonly Stage[],
+): void {
+  if (given.cleanup === false)
+    throw new OptionError(
+      'Option cleanup is false, but JavaScript in a pipeline cannot outlive this process',
+    );
+  if (stdout === 'close' && 'transform' in (stages.at(-1) as Stage))
+    throw new OptionError(
+      "Option stdout is 'close', but the pipeline ends in JavaScript, which has no descriptor",
+    );
+}
+
+function checkIpc(ipc: true | 'advanced', stages: readonly Stage[]): void {
+  if (stages.length > 1 || 'transform' in (stages[0] as Stage))
+    throw new OptionError('Option ipc is a channel to one program, and not to a pipeline');
+  if (process.platform === 'win32')
+    throw new OptionError(
+      'Option ipc does not work on Windows, where only child_process can make the pipe that Node expects',
+    );
+  if (ipc === 'advanced' && (process.versions.bun || process.versions.deno))
+    throw new OptionError("Option ipc is 'advanced', which only Node can write. Pass true, for JSON");
+}
+
 function refuseCaptureOptions(
-  { maxBuffer, echo = 'never', outputInError, ready }: StartOptions,
+  { maxBuffer, echo = 'never', outputInError, ready, ipc }: StartOptions,
   verb: string,
 ): void {
   const name =
-    maxBuffer !== undefined
+    maxBuffer !== undefined && !ipc
       ? 'maxBuffer'
       : echo !== 'never'
         ? 'echo'

@@ -72,6 +72,7 @@ export const START_RULES: Rules<StartOptions> = {
   capture: rules.aBoolean,
   ready: someConditions,
   readyTimeout: rules.aDuration,
+  ipc: (ipc, name) => typeof ipc === 'boolean' || rules.oneOf(['advanced'], ', true or false')(ipc, name),
 };
 
 /** Throws an OptionError for an option that only another function has, and names that function. */

@@ -29,12 +29,12 @@ import { decidingStage, endingInWords, expectationInWords, isExpected, statusOf 
 
 /** Input that could not be read, or output that could not be delivered. */
 export class IOFailure {
-  readonly stream: StreamName | 'stdin';
+  readonly stream: StreamName | 'stdin' | 'stage' | 'ipc';
   readonly error: unknown;
-  /** The destination, in words. Undefined if reading failed. */
+  /** The destination or the stage, in words. Undefined if reading failed. */
   readonly label: string | undefined;
 
-  constructor(stream: StreamName | 'stdin', error: unknown, label?: string) {
+  constructor(stream: IOFailure['stream'], error: unknown, label?: string) {
     this.stream = stream;
     this.error = error;
     this.label = label;
@@ -49,6 +49,8 @@ export interface Evidence extends Outcome {
   readonly ioFailure: IOFailure | undefined;
   readonly outputHeld: boolean;
   readonly unanswered: readonly DialogStep[];
+  /** That of the whole, if it is not the last stage's. */
+  readonly pid?: number | undefined;
   readonly unready: Unready | undefined;
   /** To whoever awaits `ready()`, any ending that comes first is a failure. */
   readonly mustBeReady?: boolean;
@@ -75,7 +77,8 @@ export function judge(evidence: Evidence, request: Request): Judgement {
   const { results, cause, captured, outputHeld } = evidence;
   const { options, secrets, site } = request;
   const index = decidingStage(evidence, options);
-  const own = statusOf(results, results[index] as Result, evidence.command);
+  const whole = statusOf(results, results[index] as Result, evidence.command);
+  const own = evidence.pid === undefined ? whole : { ...whole, pid: evidence.pid };
   const isAsExpected = (cause === undefined || cause.kind === 'stop') && isExpected(own, options);
   const succeeded = isAsExpected && !evidence.mustBeReady;
   let ending = endingInWords(own, cause, isAsExpected);
@@ -103,7 +106,7 @@ export function judge(evidence: Evidence, request: Request): Judgement {
 function errorOf(evidence: Evidence, status: Result, ending: string, request: Request): unknown {
   const { cause, unanswered, ioFailure } = evidence;
   const loss =
-    ioFailure?.label === undefined
+    ioFailure?.label === undefined || ioFailure.stream === 'stage'
       ? ''
       : `, and part of its ${ioFailure.stream} never reached ${ioFailure.label}`;
   const message = (what: string): string => messageOf(what, evidence, request);
@@ -140,7 +143,8 @@ function ioErrorOf(
   secrets: readonly string[],
 ): ProcessIOError {
   if (error instanceof OutputLimitError) {
-    return new OutputLimitError(message(`printed too much to ${stream}. ${error.message}`));
+    const excess = { ipc: 'sent too much', stage: `gave ${label} too much` }[stream as string];
+    return new OutputLimitError(message(`${excess ?? `printed too much to ${stream}`}. ${error.message}`));
   }
   // A destination's error may quote the output, and is printed with ours.
   for (const key of error instanceof Error && secrets.length > 0 ? ['stack', 'message'] : []) {
@@ -148,12 +152,8 @@ function ioErrorOf(
   }
   const what = stream === 'stdin' ? 'input' : stream;
   const action = label === undefined ? 'read' : `written to ${label}`;
-  return new ProcessIOError(
-    message(`failed, because its ${what} could not be ${action}: ${reasonOf(error)}`),
-    {
-      cause: error,
-    },
-  );
+  const mishap = stream === 'stage' ? `${label} threw` : `its ${what} could not be ${action}`;
+  return new ProcessIOError(message(`failed, because ${mishap}: ${reasonOf(error)}`), { cause: error });
 }
 
 /** What happened, what ran, and what it printed. */

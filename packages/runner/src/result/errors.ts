@@ -26,7 +26,7 @@ export class AbortError extends CommandError {
   override name = 'AbortError';
 }
 
-/** A function, an argument or a value cannot cross to or from an isolated process. */
+/** A function, an argument or a value cannot cross to or from an isolated process, or a message cannot be sent. */
 export class SerializationError extends BroodError {
   override readonly code = 'BROOD_SERIALIZATION';
   override name = 'SerializationError';

@@ -48,6 +48,8 @@ export function sendable({ site: _kept, ...request }: Request, answers: Answers)
     return Object.fromEntries(entries.map(([key, item]) => [key, copy(item, `${name}.${key}`)]));
   };
 
+  const script = request.stages.findIndex((stage) => 'transform' in stage);
+  if (script >= 0) refuse(`Stage ${script + 1} of the pipeline is JavaScript`);
   if (given.signal) refuse('Option signal is an AbortSignal', 'timeout, or ');
   if (util.types.isAsyncFunction(options.onResult)) refuse('Option onResult is an async function');
   const sent: Record<string, unknown> = {};
@@ -61,11 +63,11 @@ export function sendable({ site: _kept, ...request }: Request, answers: Answers)
         : copy(value, name);
   }
   const own = Object.keys(sent).filter((key) => given[key as keyof StartOptions] !== undefined);
+  const commands = copy(request.commands, 'The commands') as Request['commands'];
   return {
     ...request,
-    commands: request.commands.map((stage, index) =>
-      copy(stage, `Stage ${index + 1}`),
-    ) as Request['commands'],
+    commands,
+    stages: commands,
     options: sent,
     given: Object.fromEntries(own.map((key) => [key, sent[key]])),
   };

@@ -17,6 +17,8 @@ export interface FakeCall {
   /** What it has read from stdin so far, as UTF-8. */
   readonly input: string;
   readonly inputBytes: Buffer;
+  /** With `ipc`, the messages that it has been sent. */
+  readonly messages: readonly unknown[];
   /** The signals that it has been sent, in order. */
   readonly signals: readonly NodeJS.Signals[];
 }
@@ -25,12 +27,14 @@ export interface FakeCall {
 export interface Recording {
   readonly call: { -readonly [Key in keyof FakeCall]: FakeCall[Key] };
   readonly received: Buffer[];
+  readonly messages: unknown[];
   readonly signals: NodeJS.Signals[];
 }
 
 export function record({ request }: Pick<Plan, 'request'>): Recording {
   const options = { ...request.options } as CallOptions;
   const received: Buffer[] = [];
+  const messages: unknown[] = [];
   const signals: NodeJS.Signals[] = [];
   const call: Recording['call'] = {
     command: request.command.text,
@@ -43,7 +47,8 @@ export function record({ request }: Pick<Plan, 'request'>): Recording {
     get inputBytes() {
       return Buffer.concat(received);
     },
+    messages,
     signals,
   };
-  return { call, received, signals };
+  return { call, received, messages, signals };
 }

@@ -42,7 +42,7 @@ class FakeProcess implements Process, Performer {
 
   constructor(plan: Plan, responder: Responder, recording: Recording, onEnd: (ending: Ending) => void) {
     const known = typeof responder === 'function' ? undefined : responder;
-    this.connections = connect(plan.wires, recording.received, known?.readInput !== false);
+    this.connections = connect(plan.wires, recording, known?.readInput !== false);
     this.#recording = recording;
     this.#onEnd = onEnd;
     this.#traps = known?.onSignal;

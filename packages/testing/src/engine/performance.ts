@@ -51,8 +51,11 @@ export class Performance {
   async *#chunksOf(reply: FakeReply): AsyncGenerator<FakeChunk> {
     if (this.#stopped) return;
     const { chunks = [] } = reply;
-    const { inlet } = this.#performer.connections;
-    const source = typeof chunks === 'function' ? chunks({ readLine: () => inlet.readLine() }) : chunks;
+    const { inlet, post } = this.#performer.connections;
+    const source =
+      typeof chunks === 'function'
+        ? chunks({ readLine: () => inlet.readLine(), readMessage: () => post.read() })
+        : chunks;
     checkChunks(source);
     for await (const chunk of source) {
       checkChunk(chunk, 'A chunk');
@@ -62,10 +65,12 @@ export class Performance {
   }
 
   /** False if a write failed. */
-  async #print({ delay, stdout = '', stderr = '', fds }: FakeChunk): Promise<boolean> {
+  async #print({ delay, stdout = '', stderr = '', fds, messages }: FakeChunk): Promise<boolean> {
     if (delay && !this.#stopped) await this.#sleep(delay);
     await this.#step();
-    for (const [fd, output] of Object.entries({ 1: stdout, 2: stderr, ...fds })) {
+    const { post } = this.#performer.connections;
+    const sent = messages && { [post.fd]: post.encode(messages) };
+    for (const [fd, output] of Object.entries({ 1: stdout, 2: stderr, ...fds, ...sent })) {
       const bytes = typeof output === 'string' ? Buffer.from(output) : output;
       const outlet = this.#performer.connections.outlets[Number(fd)];
       for (let at = 0; at < bytes.length; at += CAPACITY) {

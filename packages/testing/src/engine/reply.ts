@@ -22,12 +22,16 @@ export interface FakeChunk {
   readonly stderr?: string | Uint8Array | undefined;
   /** Output for descriptors from 3 up. */
   readonly fds?: Readonly<Record<number, string | Uint8Array>> | undefined;
+  /** What it sends with `process.send`, after its output. The command must have `ipc`. */
+  readonly messages?: readonly unknown[] | undefined;
 }
 
 /** A fake command's stdin, for one that answers as it reads. */
 export interface FakeStdin {
   /** The next line, without its ending. Undefined at the end of the input. */
   readLine(): Promise<string | undefined>;
+  /** The next message that it is sent. Undefined once the channel has closed, or without `ipc`. */
+  readMessage(): Promise<unknown>;
 }
 
 /** What a fake command does, in this order: prints `chunks`, waits `delay`, prints the rest, and ends. */
@@ -80,6 +84,7 @@ const CHUNK_RULES: Rules<FakeChunk> = {
   delay: rules.aDuration,
   stdout: someOutput,
   stderr: someOutput,
+  messages: rules.rule('an array', Array.isArray),
   fds(fds, name) {
     if (!isRecord(fds)) refuse(name, "an object such as { 3: 'text' }", fds);
     for (const [fd, output] of Object.entries(fds)) {

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { Writable } from 'node:stream';
 import { nextTurn } from '../../system/clock.ts';
 import type { Reader, ReadListener, Writer } from '../../system/pipe-ends.ts';
 
@@ -106,7 +107,16 @@ export class SocketReader implements Reader {
 export function socketWriter(socket: Socket, alsoRead: boolean): Writer {
   // Bun's stdin is no socket, and keeps nothing alive.
   if (!alsoRead) socket.unref?.();
-  return { stream: () => socket, close: () => void (alsoRead || socket.destroy()) };
+  const stream = alsoRead ? writingHalf(socket) : socket;
+  return { stream: () => stream, close: () => void stream.destroy() };
+}
+
+/** A write that fails would destroy the socket itself, with all that the child has sent and we have yet to read. */
+function writingHalf(socket: Socket): Writable {
+  return new (process.getBuiltinModule('node:stream').Writable)({
+    write: (chunk, encoding, done) => socket._write(chunk, encoding, done),
+    final: (done) => void socket.end(() => done()),
+  });
 }
 
 function ignore(): void {}

@@ -45,7 +45,10 @@ export function lendToThread(fakes: Fakes, options: object): ThreadInterceptor {
 function sendable(reply: FakeReply, hold: (action: () => unknown) => Handle): object {
   const { chunks, onSignal } = reply;
   const begin = (generate: Extract<typeof chunks, (stdin: never) => unknown>): Handle => {
-    const generated = generate({ readLine: () => refuseAsync('A fake called readLine()') });
+    const generated = generate({
+      readLine: () => refuseAsync('A fake called readLine()'),
+      readMessage: () => refuseAsync('A fake called readMessage()'),
+    });
     checkChunks(generated);
     if (!(Symbol.iterator in generated)) refuseAsync('The chunks of a reply are an async iterable');
     const iterator = generated[Symbol.iterator]();
