@@ -20,6 +20,16 @@ export const DIFFERENCES = {
     what: 'The bytes between the stages of a pipeline pass through your process, and so wait while it is busy',
     why: "Bun has no descriptor for a child's stdout to give to the next",
   },
+  'json-messages': {
+    on: ['bun', 'deno'],
+    what: "`ipc: 'advanced'` is an OptionError",
+    why: "Only Node writes structured clones in the form that Node's channel expects",
+  },
+  'no-ipc': {
+    on: WINDOWS,
+    what: '`ipc` is an OptionError',
+    why: 'Node expects a special kind of pipe there, which only `child_process` can make',
+  },
   'no-signals': {
     on: WINDOWS,
     what: 'A stop ends the tree at once, with no grace. The result names the signal that you sent, and a kill from elsewhere is an exit code',

@@ -1,4 +1,4 @@
-import { deepEqual, ok, throws } from 'node:assert/strict';
+import { deepEqual, throws } from 'node:assert/strict';
 import { OptionError, ProcessIOError, start } from '@brood/runner';
 import { rejection } from '../support/rejection.js';
 
@@ -12,7 +12,7 @@ async function exchange(command, ipc, message, isRefused) {
   const received = [];
   for await (const each of child.messages) received.push(each);
   deepEqual(received, [{ message }]);
-  ok((await rejection(child.send(message))) instanceof ProcessIOError);
+  await rejection(ProcessIOError, () => child.send(message));
 }
 
 export default {

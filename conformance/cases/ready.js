@@ -1,4 +1,4 @@
-import { equal, match, ok } from 'node:assert/strict';
+import { equal, match } from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { FailedError, SpawnError, start, TimeoutError } from '@brood/runner';
@@ -32,22 +32,20 @@ export default {
 
   async 'names a port that answers before the start'({ script, folder }) {
     const { server, port } = await listening();
-    const error = await rejection(
+    const error = await rejection(SpawnError, () =>
       start(script(SERVER, String(port)), { ready: { port }, cwd: folder }).ready(),
     );
     server.close();
-    ok(error instanceof SpawnError, error);
     match(error.message, new RegExp(`port ${port} answered before the start`));
   },
 
   async 'rejects if the command ends first, or takes too long'({ script }) {
-    const ended = await rejection(
+    const ended = await rejection(FailedError, () =>
       start(script('console.error("no config")'), { ready: 'up', readyTimeout: 0 }).ready(),
     );
-    ok(ended instanceof FailedError, ended);
     match(ended.message, /no config/);
     const child = start(script('setInterval(() => {}, 1000)'), { ready: 'up', readyTimeout: 100 });
-    ok((await rejection(child.ready())) instanceof TimeoutError);
+    await rejection(TimeoutError, () => child.ready());
     equal(child.running, false);
   },
 };

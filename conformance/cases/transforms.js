@@ -1,4 +1,4 @@
-import { deepEqual, equal, ok } from 'node:assert/strict';
+import { deepEqual, equal } from 'node:assert/strict';
 import { createGzip } from 'node:zlib';
 import { capture, lines, mapLines, ProcessIOError, pipeline } from '@brood/runner';
 import { rejection } from '../support/rejection.js';
@@ -24,7 +24,7 @@ export default {
 
   async 'a stage that throws stops the rest'({ script }) {
     const cause = new Error('bad line');
-    const error = await rejection(
+    const error = await rejection(ProcessIOError, () =>
       capture(
         pipeline(
           script(ENDLESS),
@@ -33,7 +33,6 @@ export default {
         ),
       ),
     );
-    ok(error instanceof ProcessIOError, error);
     equal(error.cause, cause);
   },
 

@@ -114,7 +114,11 @@ export function socketWriter(socket: Socket, alsoRead: boolean): Writer {
 /** A write that fails would destroy the socket itself, with all that the child has sent and we have yet to read. */
 function writingHalf(socket: Socket): Writable {
   return new (process.getBuiltinModule('node:stream').Writable)({
-    write: (chunk, encoding, done) => socket._write(chunk, encoding, done),
+    // A write that is cut off by the closing of the socket is called back without an error.
+    write: (chunk, encoding, done) =>
+      socket._write(chunk, encoding, (error) =>
+        done(socket.destroyed ? new Error('The pipe is closed') : error),
+      ),
     final: (done) => void socket.end(() => done()),
   });
 }
