@@ -65,6 +65,21 @@ const defaultExports = {
   renderChunk: (code) => code.replace(/(__toESM\(\w+), 1\)/g, '$1)'),
 };
 
+/**
+ * The launcher reads the program as Latin-1.
+ * @type {import('rolldown').Plugin}
+ */
+const onlyAscii = {
+  name: 'only-ascii',
+  generateBundle(_, { 'program.cjs': program }) {
+    if (program?.type !== 'chunk') return;
+    program.code = program.code.replace(
+      /[\x80-\uffff]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
+  },
+};
+
 /** These hold the libraries that they use, which are hundreds of files when installed. */
 const LIBRARIES = ['compiler.ts', 'resolver.ts'];
 
@@ -82,7 +97,7 @@ for (const file of existsSync('src/executable') ? readdirSync('src/executable') 
       dir: 'dist',
       format: 'cjs',
       comments: false,
-      plugins: [defaultExports],
+      plugins: [defaultExports, onlyAscii],
       ...(holdsLibraries && { minify: true }),
     },
   });

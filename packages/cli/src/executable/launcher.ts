@@ -1,6 +1,6 @@
 // Runs program.cjs from the bytecode that earlier runs made of it. Compiling it takes longer than running a small tool.
 import type { Script } from 'node:vm';
-import { cacheDirectory, readOwnFile, writeAtomically } from '../modules/cache.ts';
+import { cacheDirectory, hash, readOwnFile, writeAtomically } from '../modules/cache.ts';
 
 const { readFileSync } = process.getBuiltinModule('node:fs');
 const { join } = process.getBuiltinModule('node:path');
@@ -10,11 +10,12 @@ const { Module } = process.getBuiltinModule('node:module');
 const LEARNING_RUNS = 5;
 
 const file = join(import.meta.dirname, 'program.cjs');
-const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, 'utf8')}\n})`;
-const key = Buffer.from(file + source);
-const entry = (): string => join(cacheDirectory(process.env), `bytecode-${process.version}-${key.length}`);
+const key = readFileSync(file);
+// The build leaves only ASCII in it, which is far quicker to take as Latin-1 than as UTF-8.
+const source = `(function (exports, require, module, __filename, __dirname) {${key.toString('latin1')}\n})`;
+const entry = (): string => join(cacheDirectory(process.env), `bytecode-${process.version}-${hash(file)}`);
 
-/** An entry is the key, a count of runs, and the bytecode twice: V8 checks neither the source's text nor for damage. */
+/** An entry is the source, a count of runs, and the bytecode twice: V8 checks neither the source's text nor for damage. */
 function readEntry(): { runs: number; bytecode: Buffer } | undefined {
   const bytes = readOwnFile(entry());
   if (!bytes?.subarray(0, key.length).equals(key)) return undefined;
@@ -26,8 +27,8 @@ function readEntry(): { runs: number; bytecode: Buffer } | undefined {
 }
 
 function writeEntry(script: Script, runs: number): void {
-  const bytecode = script.createCachedData();
   try {
+    const bytecode = script.createCachedData();
     writeAtomically(entry(), Buffer.concat([key, Buffer.of(runs), bytecode, bytecode]));
   } catch {
     // A cache that cannot be written costs only time.

@@ -44,7 +44,7 @@ export async function listBelow(
   const infos: ToolInfo[] = [];
   for (const word of node.words()) {
     if (word.startsWith('_') && !options.all) continue;
-    const child = await node.child(word);
+    const child = await node.look(word);
     const info = describeNode(catalog, child);
     const isHollow = info.namespace && child.tools.length === 0 && child.words().length === 0;
     if (!isHollow) infos.push(info);

@@ -1,6 +1,7 @@
 import { isToolName } from '../definition/check.ts';
 import { DefinitionError } from '../definition/definition-error.ts';
 import { hasKind, isRecord } from '../definition/shape.ts';
+import { tool } from '../definition/tool.ts';
 import { Modules } from '../modules/modules.ts';
 import { EXTENSIONS, statOf } from '../modules/resolve.ts';
 import { expand, type Piece, type Place, type Shelf } from '../tree/source.ts';
@@ -10,6 +11,10 @@ const fs = process.getBuiltinModule('node:fs');
 const { basename, join } = process.getBuiltinModule('node:path');
 
 const ANYTHING: Guard = () => true;
+
+/** A file's default export may be a function that gives tools. It may as well be a script, which a listing must not run. */
+const MAKES_TOOLS =
+  /(?<![\w$])(tool|loadGit|loadPackage|packageScripts)\(|^(async )?\(\) =>\s*(load\(|import\(|\(typeof __brood)/;
 
 /** The tool file and the directory that go by one name. Nothing is listed, so the time does not grow with the tools. */
 export function pathsOf(stem: string, guard: Guard = ANYTHING): string[] {
@@ -22,13 +27,14 @@ export async function openPaths(
   paths: readonly string[],
   place: Place,
   guard: Guard = ANYTHING,
+  isLooking = false,
 ): Promise<Piece[]> {
   const files = paths.filter((path) => !statOf(path)?.isDirectory());
   const directory = paths.find((path) => !files.includes(path));
   const [file, twin] = files;
   if (file && twin)
     throw new DefinitionError(`${basename(twin)} is the same tool; keep one of the two`, { file });
-  if (!directory) return file ? openFile(file, place) : [];
+  if (!directory) return file ? openFile(file, place, isLooking) : [];
 
   const real = fs.realpathSync.native(directory);
   // A link that leads back to a directory on the way here.
@@ -41,7 +47,7 @@ export async function openPaths(
     pathsOf(join(directory, name), guard).filter((path) => statOf(path)?.isFile());
 
   for (const preload of filesNamed('.preload')) await Modules.of(host).load(preload);
-  const own = file ? await openFile(file, inner) : [];
+  const own = file ? await openFile(file, inner, isLooking) : [];
   const index = await openPaths(filesNamed('.brood'), inner);
   return [
     ...own,
@@ -50,7 +56,7 @@ export async function openPaths(
   ];
 }
 
-async function openFile(file: string, place: Place): Promise<Piece[]> {
+async function openFile(file: string, place: Place, isLooking = false): Promise<Piece[]> {
   const real = fs.realpathSync.native(file);
   if (place.trail.includes(real)) {
     const chain = [...place.trail.slice(place.trail.indexOf(real)), real].join(' -> ');
@@ -64,6 +70,8 @@ async function openFile(file: string, place: Place): Promise<Piece[]> {
       'the file has no default export; write "export default tool({ ... })", or move shared code to .lib/';
     throw new DefinitionError(message, { file, line: 1 });
   }
+  if (isLooking && typeof entry === 'function' && !MAKES_TOOLS.test(String(entry)))
+    return [{ tool: tool({ run() {} }), place: at(file, file, place), isStandIn: true }];
   return expand(entry, { ...at(file, file, place), trail: [...place.trail, real] });
 }
 
@@ -81,7 +89,8 @@ function shelfOf(directory: string, place: Place, guard: Guard): Shelf {
       const stems = fs.readdirSync(directory).flatMap((name) => [name, name.replace(/\.m?[jt]s$/, '')]);
       return [...new Set(stems)].filter(has);
     },
-    open: (word) => openPaths(pathsFor(word), { ...place, name: [...place.name, word] }, guard),
+    open: (word, isLooking) =>
+      openPaths(pathsFor(word), { ...place, name: [...place.name, word] }, guard, isLooking),
   };
 }
 

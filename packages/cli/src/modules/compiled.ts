@@ -40,6 +40,8 @@ export interface Compiled {
   readonly types: readonly string[];
   /** Those of CommonJS's variables that it uses. */
   readonly globals: readonly string[];
+  /** Whether it exports only a default and has no top-level await. The code then puts it in `DEFAULT`, with no `export`. */
+  readonly hasOneExport: boolean;
   /** Whether the source is JavaScript that every Node reads as it is. */
   readonly isPlain: boolean;
   /** Whether it may find modules while it runs, by other means than its `calls`. */
@@ -50,5 +52,7 @@ export interface Compiled {
 
 /** The function by which compiled code gets its `Scope`. */
 export const SCOPE = '__brood';
+
+export const DEFAULT = '__broodDefault';
 
 export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(file);

@@ -51,7 +51,8 @@ function unparsed(error: Error, units: readonly Unit[], copies: Copies): Definit
   // The message quotes a regular expression, which is the usual cause. It spares us the check of most files.
   const [, quoted = ''] = /: (\/.*\/)\w*: /.exec(error.message) ?? [];
   for (const unit of units) {
-    if (!unit.source?.code.includes(quoted) || unit.format === 'commonjs') continue;
+    if (!unit.source?.code.includes(quoted) || (unit.format !== 'module' && unit.format !== 'mixed'))
+      continue;
     const input = copies.textOf(unit) ?? unit.source.code;
     const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
       input,

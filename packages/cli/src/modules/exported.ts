@@ -8,7 +8,7 @@ export function kindOfExport(
 ): 'value' | 'type' | 'unknown' | 'missing' {
   if (name === '*') return 'value';
   if (target.kind === 'given') return name in target.exports ? 'value' : 'unknown';
-  if (!unit?.source || unit.format !== 'module') return 'unknown';
+  if (unit?.source?.format !== 'module') return 'unknown';
   const key = `${unit.file}\0${name}`;
   if (seen.has(key)) return 'missing';
   seen.add(key);

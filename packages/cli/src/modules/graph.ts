@@ -9,7 +9,8 @@ export interface Unit {
   readonly suffix: string;
   /** JSON has none, and nor has a package's JavaScript that only Node can read. */
   readonly source: Source | undefined;
-  readonly format: Source['format'] | 'json';
+  /** A `leaf` is a module that was run as a function. */
+  format: Source['format'] | 'json' | 'leaf';
   readonly edges: Edge[];
   /** Whether it was first reached as part of a package, which others may import without Brood. */
   readonly isPackage: boolean;
@@ -35,6 +36,10 @@ export class Graph {
   constructor(targets: Targets, cache: string) {
     this.#targets = targets;
     this.#cache = cache;
+  }
+
+  has(file: string): boolean {
+    return this.#units.has(`${file}\0`);
   }
 
   /** Adds a file and all that it imports statically, or, if one of them is at fault, none. */

@@ -3,7 +3,8 @@ import { cacheDirectory } from './cache.ts';
 import { type Asked, CommonJs, evaluateIn, namespaceOf, pick } from './commonjs.ts';
 import { Copies } from './copies.ts';
 import { Graph, type Unit } from './graph.ts';
-import { urlOfUnit } from './render.ts';
+import { asFunction } from './leaf.ts';
+import { isCopied, urlOfUnit } from './render.ts';
 import { makeScope, type Scope } from './scope.ts';
 import { unlessStuck } from './stuck.ts';
 import { type Target, Targets } from './targets.ts';
@@ -30,6 +31,10 @@ type Import = (url: string, options?: ImportCallOptions) => Promise<object>;
 
 const RUNTIMES = 'brood.runtimes';
 
+/** The executable is run as a script, which has no `import()` of its own. */
+const nativeImport: Import = (url, options) =>
+  evaluateIn<Import>(import.meta.filename, '(url, options) => import(url, options)')(url, options);
+
 /**
  * Loads users' TypeScript and JavaScript. Brood compiles each file and resolves its imports; Node links and runs the
  * result, as real ES modules. Installed packages, and files that need no compiling, are left to Node altogether.
@@ -40,10 +45,9 @@ export class Modules {
   readonly #graph: Graph;
   readonly #copies: Copies;
   readonly #commonJs = new CommonJs();
+  readonly #leaves = new Map<Unit, () => object>();
   readonly #scopes = new Map<string, Scope>();
   readonly #imported = new Map<Unit, Promise<object>>();
-  // The executable is run as a script, which has no `import()` of its own.
-  readonly #nativeImport = evaluateIn<Import>(import.meta.filename, '(url, options) => import(url, options)');
 
   private constructor({ env, toolImports }: ModuleHost) {
     this.#cache = join(cacheDirectory(env), 'modules');
@@ -67,7 +71,15 @@ export class Modules {
 
   /** Runs a file, once. Gives its namespace, or its `module.exports` if that is how it exports. */
   async load(path: string): Promise<unknown> {
-    const unit = this.#unitOf(fs.realpathSync.native(path));
+    const file = fs.realpathSync.native(path);
+    const isNew = !this.#graph.has(file);
+    const unit = this.#unitOf(file);
+    const leaf = isNew && asFunction(unit, () => this.#scopeOf(file, ''));
+    if (leaf) {
+      unit.format = 'leaf';
+      this.#leaves.set(unit, leaf);
+    }
+    if (unit.format === 'leaf') return this.#exportsOf(unit);
     const namespace = await unlessStuck(this.#importUnit(unit), unit.file);
     return unit.format === 'module' || unit.isNative ? namespace : this.#exportsOf(unit);
   }
@@ -88,7 +100,7 @@ export class Modules {
 
   async #import(target: Target, options?: ImportCallOptions): Promise<object> {
     if (target.kind === 'given') return target.exports;
-    if (target.kind === 'foreign') return this.#nativeImport(target.url, options);
+    if (target.kind === 'foreign') return nativeImport(target.url, options);
     return this.#importUnit(this.#graph.add(target));
   }
 
@@ -98,11 +110,10 @@ export class Modules {
   }
 
   async #run(unit: Unit): Promise<object> {
-    if (!unit.isNative && (unit.format === 'commonjs' || unit.format === 'json'))
-      return namespaceOf(this.#exportsOf(unit), unit.file);
+    if (!unit.isNative && !isCopied(unit)) return namespaceOf(this.#exportsOf(unit), unit.file);
     const { url, release } = this.#prepare(unit);
     try {
-      const namespace = await this.#nativeImport(url);
+      const namespace = await nativeImport(url);
       return unit.format === 'mixed' ? namespaceOf(this.#exportsOf(unit), unit.file) : namespace;
     } catch (error) {
       throw (await import('./explain.ts')).explain(error, unit, this.#copies);
@@ -117,7 +128,7 @@ export class Modules {
       return native(target.url.startsWith('file:') ? fileURLToPath(target.url) : target.url);
     const unit = this.#graph.add(target);
     if (unit.isNative) return native(unit.file);
-    if (unit.format === 'commonjs' || unit.format === 'json') return this.#exportsOf(unit);
+    if (!isCopied(unit)) return this.#exportsOf(unit);
     const { url, release } = this.#prepare(unit);
     try {
       const namespace = native(fileURLToPath(url));
@@ -133,6 +144,7 @@ export class Modules {
   }
 
   #exportsOf(unit: Unit): unknown {
+    if (unit.format === 'leaf') return this.#leaves.get(unit)?.();
     const scopeOf = () => this.#scopeOf(unit.file, unit.suffix);
     return unit.format === 'mixed' ? scopeOf().module.exports : this.#commonJs.exportsOf(unit, scopeOf);
   }

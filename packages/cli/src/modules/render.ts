@@ -1,4 +1,4 @@
-import { isTypeScript, type Request, SCOPE } from './compiled.ts';
+import { DEFAULT, isTypeScript, type Request, SCOPE } from './compiled.ts';
 import { kindOfExport } from './exported.ts';
 import type { Edge, Unit } from './graph.ts';
 import { readJson } from './text.ts';
@@ -25,6 +25,7 @@ export function headOf(unit: Unit, places: Places): string {
   const statements = unit.edges.flatMap((edge, index) =>
     statementsOf(edge, unit, `${SCOPE}${index}`, places),
   );
+  if (unit.source?.hasOneExport) statements.push(`export { ${DEFAULT} as default }`);
   const globals = unit.source?.globals ?? [];
   if (globals.length > 0) statements.push(`var { ${globals.join(', ')} } = ${SCOPE}()`);
   // A function, since in a cycle the file's own functions can be called before its first line has run.

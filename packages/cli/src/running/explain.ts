@@ -64,7 +64,7 @@ async function unknownTool(
   if (near.length === 0) near.push(...suggest(word, siblings));
   // A tool's name may have been given without its namespace.
   for (const sibling of isToolName(word) ? siblings : []) {
-    if ((await node.child(sibling)).has(word)) near.push(`${sibling} ${word}`);
+    if ((await node.look(sibling)).has(word)) near.push(`${sibling} ${word}`);
   }
   const suggestions = near.slice(0, 3).map((name) => [...node.name, name].join(' '));
   return problem('unknownTool', `Unknown tool ${quoted([...node.name, word].join(' '))}.`, {

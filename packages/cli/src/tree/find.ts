@@ -112,7 +112,7 @@ async function aliased(node: ToolNode, word: string): Promise<ToolNode | undefin
   const hasAlias = (tool: Tool | undefined) => Array.isArray(tool?.aliases) && tool.aliases.includes(word);
   const likely = inline.filter(([, entry]) => hasKind(entry, 'tool') && hasAlias(entry as Tool));
   for (const name of [...likely.map(([name]) => name), ...node.words()]) {
-    const child = await node.child(name);
+    const child = await node.look(name);
     if (hasAlias(child.tool)) return child;
   }
   return undefined;

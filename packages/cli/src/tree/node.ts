@@ -63,6 +63,16 @@ export class ToolNode {
     return child;
   }
 
+  /** A child, for a listing or a search. A file that exports a function of unknown effect is shown, but not called. */
+  async look(word: string): Promise<ToolNode> {
+    const known = this.#children.get(word);
+    if (known) return known;
+    const child = await this.#open(word, true);
+    if (child.#pieces.some(({ isStandIn }) => isStandIn)) return child;
+    if (!this.#children.has(word)) this.#children.set(word, Promise.resolve(child));
+    return this.child(word);
+  }
+
   /** The tools that were written for this name. */
   get tools(): Tool[] {
     return this.#pieces.flatMap(({ tool }) => tool ?? []);
@@ -127,7 +137,7 @@ export class ToolNode {
     return winnerOf(this.#branches)?.branch ?? this.#branches[0];
   }
 
-  async #open(word: string): Promise<ToolNode> {
+  async #open(word: string, isLooking = false): Promise<ToolNode> {
     const branches: Branch[] = [];
     for (const above of this.#branches) {
       const shelves = above.pieces.flatMap(({ shelf }) => (shelf?.has(word) ? [shelf] : []));
@@ -135,7 +145,7 @@ export class ToolNode {
       if (shelves.length === 0) continue;
       const branch = await openBranch(above.source, above.legacy, async () => {
         const pieces: Piece[] = [];
-        for (const shelf of shelves) pieces.push(...(await shelf.open(word)));
+        for (const shelf of shelves) pieces.push(...(await shelf.open(word, isLooking)));
         return pieces;
       });
       branches.push(branch);

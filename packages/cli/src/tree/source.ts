@@ -35,7 +35,8 @@ export interface Place {
 export interface Shelf {
   has(word: string): boolean;
   words(): string[];
-  open(word: string): Promise<Piece[]>;
+  /** `isLooking` says that nobody asked for this tool by its name. */
+  open(word: string, isLooking: boolean): Promise<Piece[]>;
 }
 
 /** Something that a source has to say about a name: a definition, subtools, or both. */
@@ -43,6 +44,8 @@ export interface Piece {
   readonly tool?: Tool;
   readonly shelf?: Shelf;
   readonly place: Place;
+  /** Whether it only holds the place of a tool, for those who are looking. */
+  readonly isStandIn?: boolean;
 }
 
 /** A tree of tools that has one priority. */

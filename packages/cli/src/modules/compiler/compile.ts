@@ -3,10 +3,10 @@ import {
   type ParserOptions,
   parseSync,
   type TransformOptions,
-  type types as t,
+  types as t,
   transformFromAstSync,
 } from '@babel/core';
-import { type Compiled, isTypeScript, type Settings } from '../compiled.ts';
+import { type Compiled, DEFAULT, isTypeScript, type Settings } from '../compiled.ts';
 import { pluginsFor } from './lower.ts';
 import { redirect } from './redirect.ts';
 import { takeRequests } from './requests.ts';
@@ -96,7 +96,8 @@ function takeApart(
   const { node, scope } = program;
   const globals = GLOBALS.filter((name) => scope.hasGlobal(name) && !scope.hasOwnBinding(name));
   const requests = takeRequests(program, isTyped);
-  const { calls, assigned, isDynamic, needsModule } = redirect(program);
+  const { calls, assigned, isDynamic, hasMeta, awaits } = redirect(program);
+  const needsModule = hasMeta || awaits;
   node.interpreter = null;
   // An `export {}` says only that the file is a module.
   node.body = node.body.filter(
@@ -107,7 +108,8 @@ function takeApart(
   const passedOn = requests.flatMap((request) => request.exports.map(([, name]) => name));
   const types = exported.filter((name) => !values.includes(name) && !passedOn.includes(name));
   const hasExports = values.length + passedOn.length > 0 || requests.some(({ isStar }) => isStar);
-  const facts = { requests, calls, types, globals, isDynamic };
+  const hasOneExport = !awaits && values.join() === 'default' && nameDefault(node);
+  const facts = { requests, calls, types, globals, isDynamic, hasOneExport };
   if (hasExports || !(globals.includes('module') || globals.includes('exports')))
     return {
       ...facts,
@@ -119,4 +121,15 @@ function takeApart(
     values: [...assigned],
     format: needsModule || requests.length > 0 ? 'mixed' : 'commonjs',
   };
+}
+
+/** Turns `export default tool(…)` into a constant. A function or a class would take that constant's name. */
+function nameDefault({ body }: t.Program): boolean {
+  const at = body.findIndex((each) => t.isExportDefaultDeclaration(each));
+  const statement = body[at] as t.ExportDefaultDeclaration | undefined;
+  const value = statement?.declaration;
+  if (!t.isExpression(value) || t.isFunction(value) || t.isClass(value)) return false;
+  const constant = t.variableDeclaration('const', [t.variableDeclarator(t.identifier(DEFAULT), value)]);
+  body[at] = t.inherits(constant, statement);
+  return true;
 }

@@ -9,8 +9,9 @@ export interface Findings {
   /** The names that it assigns to `exports`, as far as they are written out. */
   readonly assigned: Set<string>;
   isDynamic: boolean;
-  /** Whether it has `import.meta` or a top-level await. */
-  needsModule: boolean;
+  hasMeta: boolean;
+  /** Whether it has a top-level await. */
+  awaits: boolean;
 }
 
 const expression = (code: string): t.Expression =>
@@ -18,10 +19,10 @@ const expression = (code: string): t.Expression =>
 
 /** Compiled code runs from another place than its source. This points all that depends on the place at its scope. */
 export function redirect(program: NodePath<t.Program>): Findings {
-  const found: Findings = { calls: [], assigned: new Set(), isDynamic: false, needsModule: false };
+  const found: Findings = { calls: [], assigned: new Set(), isDynamic: false, hasMeta: false, awaits: false };
   const replacements: (() => void)[] = [];
   const noteAwait = (path: NodePath) => {
-    found.needsModule ||= !path.getFunctionParent();
+    found.awaits ||= !path.getFunctionParent();
   };
   const noteCall = (node: t.CallExpression, isRequire: boolean) => {
     const specifier = literalOf(node.arguments[0]);
@@ -37,7 +38,7 @@ export function redirect(program: NodePath<t.Program>): Findings {
     },
     MetaProperty(path) {
       if (path.node.meta.name !== 'import') return;
-      found.needsModule = true;
+      found.hasMeta = true;
       const member = t.isMemberExpression(path.parent) && keyOf(path.parent);
       found.isDynamic ||= !['url', 'filename', 'dirname'].includes(member || '');
       replacements.push(() => path.replaceWith(expression(`${SCOPE}().meta`)));
