@@ -85,6 +85,16 @@ export function pick(exports: unknown, file: string, asked: Asked): Record<strin
   return picked;
 }
 
+/** The same, from the namespace that Node made of a package, or else from its `module.exports`. */
+export function pickLoosely(namespace: Record<string, unknown>, asked: Asked): Record<string, unknown> {
+  const values = asked.names.map((name) => {
+    const holder = name in namespace ? namespace : Object(namespace.default);
+    if (!(name in holder)) throw missingExport(name, asked);
+    return [name, holder[name]];
+  });
+  return Object.fromEntries(values);
+}
+
 export function missingExport(
   name: string,
   { specifier, file, line }: Omit<Asked, 'names'>,

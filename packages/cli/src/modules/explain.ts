@@ -40,12 +40,19 @@ function isSuspect(edge: Edge, name: string, message: string): boolean {
   const kind = kindOfExport(edge, name);
   if (kind !== 'unknown' || target.kind !== 'foreign') return kind !== 'value';
   const path = target.url.replace(/^file:\/+/, '');
-  return message.includes(path) || message.includes(`'${request.specifier}'`);
+  return (
+    message.includes(path) || message.includes(decodeURI(path)) || message.includes(`'${request.specifier}'`)
+  );
 }
 
 /** Syntax that the compiler lets through and this Node does not know. Only its check of a whole file tells the line. */
 function unparsed(error: Error, units: readonly Unit[], copies: Copies): DefinitionError | undefined {
-  if (process.versions.bun || process.versions.deno) return undefined;
+  if (process.versions.bun || process.versions.deno) {
+    // Deno ends its message with the place.
+    const [message, place] = error.message.split(' at file:');
+    const [location] = framesOf({ stack: `  at file:${place}` });
+    return location && new DefinitionError(`syntax error: ${message}`, location);
+  }
   const { spawnSync } = process.getBuiltinModule('node:child_process');
   const env = { ...process.env, NODE_OPTIONS: undefined };
   // The message quotes a regular expression, which is the usual cause. It spares us the check of most files.

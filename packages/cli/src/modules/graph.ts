@@ -1,5 +1,7 @@
-import type { Request } from './compiled.ts';
+import { type Call, isTypeScript, type Request } from './compiled.ts';
 import { isOwnPackage } from './own-packages.ts';
+import { isCommonJsByName, statOf } from './resolve.ts';
+import { isJavaScript, scanBuilt } from './scan.ts';
 import { readSource, type Source } from './sources.ts';
 import type { FileTarget, Target, Targets } from './targets.ts';
 
@@ -7,7 +9,7 @@ import type { FileTarget, Target, Targets } from './targets.ts';
 export interface Unit {
   readonly file: string;
   readonly suffix: string;
-  /** JSON has none, and nor has a package's JavaScript that only Node can read. */
+  /** JSON has none, and nor has built JavaScript that is left to Node unread. */
   readonly source: Source | undefined;
   /** A `leaf` is a module that was run as a function. */
   format: Source['format'] | 'json' | 'leaf';
@@ -39,20 +41,22 @@ export class Graph {
   }
 
   has(file: string): boolean {
-    return this.#units.has(`${file}\0`);
+    return this.#units.has(keyOf(file));
   }
 
   /** Adds a file and all that it imports statically, or, if one of them is at fault, none. */
   add(entry: FileTarget): Unit {
     const added = new Map<string, Unit>();
+    const known = (key: string) => this.#units.get(key) ?? added.get(key);
     const reach = ({ file, suffix, isPackage }: FileTarget, importer?: Unit): Unit => {
-      const key = `${file}\0${suffix}`;
-      const unit =
-        this.#units.get(key) ??
-        added.get(key) ??
-        this.#read(file, suffix, isPackage || !!importer?.isPackage);
-      if (!this.#units.has(key)) added.set(key, unit);
-      return unit;
+      const key = keyOf(file, suffix);
+      if (!known(key) && !suffix && isJavaScript(file) && (isPackage || isBundle(file))) {
+        const built = scanBuilt(file, this.#targets, (each) => known(keyOf(each))?.isNative === false);
+        for (const each of built ?? []) if (!known(keyOf(each))) added.set(keyOf(each), unread(each));
+      }
+      if (!known(key))
+        added.set(key, this.#read(file, suffix, isPackage || !!(importer?.isPackage && importer.isNative)));
+      return known(key) as Unit;
     };
     const first = reach(entry);
     for (const unit of added.values()) {
@@ -69,13 +73,8 @@ export class Graph {
   #read(file: string, suffix: string, isPackage: boolean): Unit {
     const unit = { file, suffix, isPackage, edges: [] };
     if (file.endsWith('.json')) return { ...unit, source: undefined, format: 'json', isNative: false };
-    try {
-      const source = readSource(file, this.#cache, this.#targets);
-      return { ...unit, source, format: source.format, isNative: source.isNative };
-    } catch (error) {
-      if (!isPackage || !/\.[cm]?js$/.test(file)) throw error;
-      return { ...unit, source: undefined, format: 'module', isNative: true };
-    }
+    const source = readSource(file, this.#cache, this.#targets);
+    return { ...unit, source, format: source.format, isNative: source.isNative };
   }
 
   /** Leaves to Node every file that needs nothing of Brood, so that it is the same module for all who import it. */
@@ -91,17 +90,35 @@ export class Graph {
   #standsAlone({ file, suffix, source, format, isPackage }: Unit): boolean {
     if (!source) return true;
     if ((nativeSums.get(file + suffix) ?? source.sum) !== source.sum) return false;
-    if (isPackage) return true;
+    if (isPackage) return source.calls.every((call) => !this.#needsUs(call, file));
     if (format === 'commonjs' || source.isDynamic || source.globals.length > 0) return false;
-    return source.calls.every(({ specifier }) => {
-      try {
-        const target = this.#targets.find(specifier, file);
-        return target.kind === 'foreign' && target.isNative;
-      } catch {
-        return false;
-      }
+    return source.calls.every((call) => {
+      const target = this.#targets.findQuietly(call, file);
+      return target?.kind === 'foreign' && target.isNative;
     });
   }
+
+  #needsUs(call: Call, file: string): boolean {
+    const target = this.#targets.findQuietly(call, file);
+    return target?.kind === 'file' && (!target.isNative || isTypeScript(target.file));
+  }
+}
+
+const keyOf = (file: string, suffix = ''): string => `${file}\0${suffix}`;
+
+/** Nobody writes so much CommonJS by hand, and compiling it would take seconds. */
+const isBundle = (file: string): boolean => (statOf(file)?.size ?? 0) > 200_000 && isCommonJsByName(file);
+
+function unread(file: string): Unit {
+  return {
+    file,
+    suffix: '',
+    source: undefined,
+    format: 'module',
+    edges: [],
+    isPackage: true,
+    isNative: true,
+  };
 }
 
 function isNativeEdge({ request, target, unit }: Edge, importer: Unit): boolean {
@@ -109,6 +126,8 @@ function isNativeEdge({ request, target, unit }: Edge, importer: Unit): boolean 
   if (importer.isPackage && isOwnPackage(request.specifier)) return true;
   if (!target.isNative || !unit) return target.isNative;
   if (unit.format !== 'json') return unit.isNative;
+  // Only Node gives `import` and `require` the same object for a JSON file.
+  if (!importer.isPackage && (process.versions.bun || process.versions.deno)) return false;
   const names = [...request.imports, ...request.exports];
   return request.attributes.type === 'json' && names.every(([name]) => name === 'default');
 }

@@ -1,3 +1,4 @@
+import type { Call, Request } from './compiled.ts';
 import { isInstalled } from './resolve.ts';
 import { readSource } from './sources.ts';
 import type { Targets } from './targets.ts';
@@ -6,22 +7,20 @@ import type { Targets } from './targets.ts';
 export function importedFiles(entry: string, targets: Targets, cache: string): string[] {
   const files = new Set([entry]);
   for (const file of files) {
-    const source = file.endsWith('.json') ? undefined : attempt(() => readSource(file, cache, targets));
-    for (const each of source ? [...source.requests, ...source.calls] : []) {
-      const target = attempt(() =>
-        targets.find(each.specifier, file, each.line, 'isRequire' in each && each.isRequire),
-      );
+    for (const each of file.endsWith('.json') ? [] : namedBy(file, targets, cache)) {
+      const target = targets.findQuietly(each, file);
       if (target?.kind === 'file' && !(target.isPackage && isInstalled(target.file))) files.add(target.file);
     }
   }
   return [...files].sort();
 }
 
-/** Loading the file is what reports its faults. */
-function attempt<Value>(work: () => Value): Value | undefined {
+/** Loading a file is what reports its faults. */
+function namedBy(file: string, targets: Targets, cache: string): (Request | Call)[] {
   try {
-    return work();
+    const { requests, calls } = readSource(file, cache, targets);
+    return [...requests, ...calls];
   } catch {
-    return undefined;
+    return [];
   }
 }

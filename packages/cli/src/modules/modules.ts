@@ -1,6 +1,6 @@
 import type { Environment } from '../definition/surroundings.ts';
 import { cacheDirectory } from './cache.ts';
-import { type Asked, CommonJs, evaluateIn, namespaceOf, pick } from './commonjs.ts';
+import { type Asked, CommonJs, evaluateIn, namespaceOf, pick, pickLoosely } from './commonjs.ts';
 import { Copies } from './copies.ts';
 import { Graph, type Unit } from './graph.ts';
 import { asFunction } from './leaf.ts';
@@ -25,6 +25,7 @@ interface Runtime {
   scope(file: string, copyUrl: string): Scope;
   given(name: string): object | undefined;
   exportsOf(file: string, asked: Asked): object;
+  pickLoosely: typeof pickLoosely;
 }
 
 type Import = (url: string, options?: ImportCallOptions) => Promise<object>;
@@ -61,6 +62,7 @@ export class Modules {
       scope: (file, copyUrl) => this.#scopeOf(file, /[?#].*/s.exec(copyUrl)?.[0] ?? ''),
       given: (name) => toolImports[name],
       exportsOf: (file, asked) => pick(this.#exportsOf(this.#unitOf(file)), file, asked),
+      pickLoosely,
     });
   }
 

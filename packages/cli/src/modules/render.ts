@@ -1,9 +1,10 @@
 import { DEFAULT, isTypeScript, type Request, SCOPE } from './compiled.ts';
 import { kindOfExport } from './exported.ts';
 import type { Edge, Unit } from './graph.ts';
+import { isCommonJsByName } from './resolve.ts';
 import { readJson } from './text.ts';
 
-const { pathToFileURL } = process.getBuiltinModule('node:url');
+const { fileURLToPath, pathToFileURL } = process.getBuiltinModule('node:url');
 
 /** Where the modules that a copy imports are. */
 export interface Places {
@@ -55,12 +56,17 @@ function statementsOf(edge: Edge, importer: Unit, spare: string, places: Places)
     : urlOfEdge(edge, places);
   const hasAttributes = unit?.format !== 'json' && Object.keys(request.attributes).length > 0;
   const from = quote(url) + (hasAttributes ? ` with ${quote(request.attributes)}` : '');
-  const clause = (name: string, as: string) =>
-    name === '*' && !isBridged ? `* as ${as}` : `{ ${quote(name)} as ${as} }`;
+  const loose = looseNames(edge, importer, [...imports, ...exports]);
+  const looseFrom =
+    loose.length > 0 && quote(places.bridge(bridgeToPackage(url, loose, request, importer, places)));
+  const clause = (name: string, as: string) => {
+    if (name === '*' && !isBridged) return `* as ${as} from ${from}`;
+    return `{ ${quote(name)} as ${as} } from ${loose.includes(name) ? looseFrom : from}`;
+  };
 
   const statements = [
-    ...imports.map(([name, local]) => `import ${clause(name, local)} from ${from}`),
-    ...exports.map(([name, exported]) => `export ${clause(name, quote(exported))} from ${from}`),
+    ...imports.map(([name, local]) => `import ${clause(name, local)}`),
+    ...exports.map(([name, exported]) => `export ${clause(name, quote(exported))}`),
     ...doubtful.map(
       ([name, exported], index) =>
         `var ${spare}_${index} = ${spare}[${quote(name)}]; export { ${spare}_${index} as ${quote(exported)} }`,
@@ -94,6 +100,29 @@ function bridgeToFile(unit: Unit, request: Request, importer: Unit, places: Plac
       `${places.runtime}.exportsOf(${quote(unit.file)}, ${quote(check)})`,
     )
   );
+}
+
+/**
+ * Node finds only some of the names of a CommonJS package, as in `import { chunk } from 'lodash'`. In a project that is
+ * itself CommonJS, TypeScript would make that a `require`, and so it has to work.
+ */
+function looseNames({ target }: Edge, importer: Unit, taken: readonly [string, string][]): string[] {
+  const names = [...new Set(taken.map(([name]) => name))].filter(
+    (name) => name !== '*' && name !== 'default',
+  );
+  if (names.length === 0 || target.kind !== 'foreign' || !target.url.startsWith('file:')) return [];
+  return isCommonJsByName(fileURLToPath(target.url)) && isCommonJsByName(importer.file) ? names : [];
+}
+
+function bridgeToPackage(
+  url: string,
+  names: string[],
+  request: Request,
+  importer: Unit,
+  places: Places,
+): string {
+  const asked = { names, specifier: request.specifier, file: importer.file, line: request.line };
+  return `import * as all from ${quote(url)}; ${offering(names, `${places.runtime}.pickLoosely(all, ${quote(asked)})`)}`;
 }
 
 function offering(names: readonly string[], object: string): string {

@@ -43,3 +43,8 @@ export function packageTypeOf(file: string): unknown {
     return undefined;
   }
 }
+
+/** Whether its ending and its package make a file CommonJS, whatever it holds. */
+export function isCommonJsByName(file: string): boolean {
+  return /\.c[jt]s$/.test(file) || (/\.[jt]sx?$/.test(file) && packageTypeOf(file) !== 'module');
+}

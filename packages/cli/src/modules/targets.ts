@@ -66,6 +66,17 @@ export class Targets {
     }
   }
 
+  findQuietly(
+    { specifier, isRequire }: { specifier: string; isRequire?: boolean },
+    from: string,
+  ): Target | undefined {
+    try {
+      return this.find(specifier, from, undefined, isRequire);
+    } catch {
+      return undefined;
+    }
+  }
+
   #search(specifier: string, from: string, isRequire: boolean): Found {
     if (isPath(specifier)) {
       const found = (isRequire && byRequire(specifier, from)) || byPath(specifier, from);
@@ -73,14 +84,20 @@ export class Targets {
       throw new Error(`cannot find "${specifier}"`);
     }
     const aliased = this.#byPaths(specifier, from);
-    if (aliased) return aliased;
-    const required = isRequire && byRequire(specifier, from);
-    if (required) return { ...required, isPackage: specifier[0] !== '#' };
-    return { ...byName(specifier, from), isPackage: specifier[0] !== '#' };
+    if (aliased && this.tsconfigOf(from).isAlias?.(specifier)) return aliased;
+    try {
+      const found = (isRequire && byRequire(specifier, from)) || byName(specifier, from);
+      return { ...found, isPackage: specifier[0] !== '#' || isInstalled(from) };
+    } catch (error) {
+      // `baseUrl` comes last, or a file such as nodemon.json would hide the package that it is named after.
+      if (aliased) return aliased;
+      throw error;
+    }
   }
 
   #byPaths(specifier: string, from: string): Found | undefined {
-    const path = this.tsconfigOf(from).pathsOf?.(specifier).map(resolveFile).find(Boolean);
+    const files = this.tsconfigOf(from).pathsOf?.(specifier).map(resolveFile);
+    const path = files?.find((file) => file && !/\.d\.[cm]?ts$/.test(file));
     return path ? { path } : undefined;
   }
 }

@@ -6,10 +6,11 @@ import { isInstalled } from './resolve.ts';
 const { dirname } = process.getBuiltinModule('node:path');
 
 export interface Tsconfig {
-  readonly file?: string;
   readonly options: TsConfigJson.CompilerOptions;
   /** The places where `paths` and `baseUrl` put a specifier. */
   readonly pathsOf?: ((specifier: string) => string[]) | null;
+  /** Whether an entry of `paths`, other than `*`, is about a specifier. */
+  readonly isAlias?: (specifier: string) => boolean;
   /** Why it could not be read. That alone stops nothing, since it may extend a package that a tool is to install. */
   readonly fault?: DefinitionError;
 }
@@ -32,12 +33,16 @@ function read(file: string): Tsconfig {
   const { parseTsconfig, createPathsMatcher } = part('resolver');
   try {
     const config = parseTsconfig(file);
-    return {
-      file,
-      options: config.compilerOptions ?? {},
-      pathsOf: createPathsMatcher({ path: file, config }),
-    };
+    const options = config.compilerOptions ?? {};
+    const patterns = Object.keys(options.paths ?? {})
+      .filter((key) => key !== '*')
+      .map((key) => key.split('*'));
+    const isAlias = (specifier: string) =>
+      patterns.some(([start = '', end]) =>
+        end === undefined ? specifier === start : specifier.startsWith(start) && specifier.endsWith(end),
+      );
+    return { options, isAlias, pathsOf: createPathsMatcher({ path: file, config }) };
   } catch (error) {
-    return { file, options: {}, fault: new DefinitionError(`${file} was not used: ${messageOf(error)}`) };
+    return { options: {}, fault: new DefinitionError(`${file} was not used: ${messageOf(error)}`) };
   }
 }

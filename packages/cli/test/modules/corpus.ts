@@ -14,6 +14,10 @@ export interface Sample {
 const json = JSON.stringify;
 const esm = (more = {}) => ({ 'package.json': json({ type: 'module', ...more }) });
 const tsconfig = (compilerOptions: object) => ({ 'tsconfig.json': json({ compilerOptions }) });
+const installed = (folder: string, text: string) => ({
+  [`${folder}/package.json`]: '{}',
+  [`${folder}/index.js`]: text,
+});
 const BOTH = ['node', 'tsx'] as const;
 
 const LINKING: Record<string, Sample> = {
@@ -91,7 +95,7 @@ const LINKING: Record<string, Sample> = {
       ...esm(),
       'main.ts': `const { url, dirname, filename, resolve } = import.meta; const base = new URL('.', url).href;
         export default [filename.slice(dirname.length + 1), ...['./absent', 'p', 'fs'].map((name) => resolve(name).replace(base, ''))];`,
-      'node_modules/p/index.js': '',
+      ...installed('node_modules/p', ''),
     },
     gives: ['main.ts', 'absent', 'node_modules/p/index.js', 'node:fs'],
     like: BOTH,
@@ -141,7 +145,7 @@ const RESOLVING: Record<string, Sample> = {
         "import a from '#a'; import b from '#src/b.js'; import p from '#p'; export default [a, b, p];",
       'a.ts': 'export default 1',
       'src/b.ts': 'export default 2',
-      'node_modules/p/index.js': 'module.exports = 3',
+      ...installed('node_modules/p', 'module.exports = 3'),
     },
     gives: [1, 2, 3],
     like: ['tsx'],
@@ -178,13 +182,39 @@ const RESOLVING: Record<string, Sample> = {
         "import { a } from 'a'; import { a as same } from './a/i.ts'; import { b } from 'b'; export default [a === same, b === a, a];",
       'a/package.json': json({ type: 'module', exports: { types: './i.ts', import: './i.ts' } }),
       'a/i.ts': "import dep from 'dep'; export const a: object = { dep };",
-      'a/node_modules/dep/index.js': 'module.exports = 1',
+      ...installed('a/node_modules/dep', 'module.exports = 1'),
       'b/package.json': json({ type: 'module', main: 'i.js' }),
       'b/i.js': "export { a as b } from 'a';",
     },
     links: { 'node_modules/a': '../a', 'node_modules/b': '../b' },
     gives: [true, true, { dep: 1 }],
     like: BOTH,
+  },
+  'a built package of a workspace, which another package imports too': {
+    files: {
+      ...esm(),
+      'main.ts':
+        "import { E } from 'a'; import { E as F } from './a/e.js'; import { E as G } from 'p'; export default [E === F, E === G];",
+      'a/package.json': json({ type: 'module', main: 'i.js' }),
+      'a/i.js': "export * from './e.js';",
+      'a/e.js': 'export class E { load(name) { return import(name) } }',
+      'node_modules/p/package.json': json({ type: 'module', main: 'i.js' }),
+      'node_modules/p/i.js': "export * from 'a';",
+    },
+    links: { 'node_modules/a': '../a' },
+    gives: [true, true],
+    like: BOTH,
+  },
+  'a file under baseUrl that is named after a package': {
+    files: {
+      ...esm(),
+      ...tsconfig({ baseUrl: '.' }),
+      'main.ts': "export { default } from 'p';",
+      'p.json': '0',
+      ...installed('node_modules/p', 'module.exports = 1'),
+    },
+    gives: 1,
+    like: ['node'],
   },
   'paths, through extends': {
     files: {
@@ -196,8 +226,8 @@ const RESOLVING: Record<string, Sample> = {
       'main.ts':
         "import a from '@/a'; import p from 'p'; import b from 'src/a.js'; import q from 'q'; export default [a, p, b, q];",
       'src/a.ts': 'export default 1',
-      'node_modules/p/index.js': 'module.exports = 0',
-      'node_modules/q/index.js': 'module.exports = 2',
+      ...installed('node_modules/p', 'module.exports = 0'),
+      ...installed('node_modules/q', 'module.exports = 2'),
     },
     gives: [1, 1, 1, 2],
     like: ['tsx'],
@@ -207,7 +237,7 @@ const RESOLVING: Record<string, Sample> = {
       ...esm(),
       'tsconfig.json': '{"extends":"absent"}',
       'main.ts': "export { default } from 'p';",
-      'node_modules/p/index.js': 'module.exports = 1',
+      ...installed('node_modules/p', 'module.exports = 1'),
     },
     gives: 1,
     like: ['node'],
@@ -249,6 +279,15 @@ const COMMONJS: Record<string, Sample> = {
     },
     gives: [true, true, 2],
     like: ['node'],
+  },
+  'names that Node cannot see in a package, from a project that is CommonJS': {
+    files: {
+      'package.json': '{}',
+      'main.ts': "import { made } from 'p'; export default made;",
+      ...installed('node_modules/p', "module.exports = Object.fromEntries([['made', 1]]);"),
+    },
+    gives: 1,
+    like: ['tsx'],
   },
   'a cycle of CommonJS': {
     files: {
@@ -305,7 +344,7 @@ const SYNTAX: Record<string, Sample> = {
       'inner.ts':
         "import { U } from './t.ts'; export { U }; export { T, a } from './t.ts'; export * from './t.ts';",
       't.ts': 'export interface T {} export type U = 1; type V = 1; export { V }; export const a = 1;',
-      'node_modules/p/index.js': 'exports.real = 2',
+      ...installed('node_modules/p', 'exports.real = 2'),
     },
     gives: [1, 2],
     like: [],
@@ -431,7 +470,7 @@ const REFUSED: Record<string, Sample> = {
   'a name that a package does not export': refusal(
     "import { b } from 'p'; b;",
     /^"p" has no export named "b".* at main\.ts:2$/,
-    { 'node_modules/p/index.js': '' },
+    { ...installed('node_modules/p', '') },
   ),
   'a name that CommonJS does not export': refusal(
     "import { b } from './b.cjs'; b;",

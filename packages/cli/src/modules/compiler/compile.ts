@@ -22,7 +22,6 @@ const ALONE: TransformOptions = {
   inputSourceMap: false as never,
   cwd: '/',
   highlightCode: false,
-  cloneInputAst: false,
 };
 
 /** Compiles one file. `settingsFor` is called only if the result depends on it. Throws Babel's errors. */
@@ -42,22 +41,18 @@ export function compile(
   const asked = asks ? { decoratorSources, settings: settingsFor(decoratorSources) } : undefined;
 
   const plugins = pluginsFor(file, written, asked?.settings);
-  const lowered = transformFromAstSync(ast, source, {
-    ...ALONE,
-    plugins,
-    ast: true,
-    code: false,
-    cloneInputAst: true,
-  });
+  const lowered =
+    plugins.length > 0
+      ? transformFromAstSync(ast, source, { ...ALONE, plugins, ast: true, code: false })?.ast
+      : ast;
   let facts!: Omit<Compiled, 'code' | 'isPlain'>;
   const Program = (program: NodePath<t.Program>) => {
     program.scope.crawl();
     facts = takeApart(program, isTyped, written.exported, hasModuleSyntax);
   };
-  const result = transformFromAstSync(lowered?.ast as t.File, source, {
+  const result = transformFromAstSync(lowered as t.File, source, {
     ...ALONE,
     plugins: [{ visitor: { Program } }],
-    cloneInputAst: true,
     retainLines: true,
     compact: false,
     comments: false,
