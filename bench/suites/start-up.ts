@@ -104,6 +104,14 @@ export default tool({ desc: 'Print a word', run: ({ print }) => print(word) });
     );
     return starting(lab, [lab.node, installed('../packages/cli/bin/brood.cjs'), 'hi'], 'hi\n', project);
   };
+  const linked = (): Sampler => {
+    write(lab, 'linked/word.ts', "export const word: string = 'hi';");
+    const root = `import { tool } from '@brood/cli';
+import { word } from './word.ts';
+export default tool({ truncateLoadPath: true, run: ({ print }) => print(word) });`;
+    const project = dirname(write(lab, 'linked/.brood.ts', root));
+    return starting(lab, [lab.node, installed('../packages/cli/bin/brood.cjs')], 'hi\n', project);
+  };
   const script = (runner: string, name: string, content: string): Sampler =>
     starting(lab, [lab.node, installed(`node_modules/.bin/${runner}`), write(lab, name, content)], 'hi\n');
   const manifest = write(lab, 'npm/package.json', '{ "scripts": { "hi": "echo hi" } }');
@@ -112,6 +120,7 @@ export default tool({ desc: 'Print a word', run: ({ print }) => print(word) });
   const costs = await againstEmpty(lab, 61, [
     [few, among(10)],
     [many, among(1000)],
+    ['brood, a tool that imports a file', linked()],
     ['npm run', starting(lab, ['npm', 'run', '--silent', 'hi'], 'hi\n', dirname(manifest))],
     ['zx', script('zx', 'zx.mjs', "echo('hi');")],
     ['tsx', script('tsx', 'tsx.ts', "const word: string = 'hi';\nconsole.log(word);")],

@@ -33,7 +33,6 @@ export function makeScope(file: string, suffix: string, loader: Loader): Scope {
       filename: file,
       dirname: dirname(file),
       main: false,
-      env: process.env,
       resolve: (specifier: unknown) => resolveUrl(String(specifier), file, loader),
     },
     import: async (specifier, options) => loader.import(loader.find(String(specifier), file, false), options),

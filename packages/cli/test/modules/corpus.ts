@@ -240,7 +240,7 @@ const RESOLVING: Record<string, Sample> = {
       ...installed('node_modules/p', 'module.exports = 1'),
     },
     gives: 1,
-    like: ['node'],
+    like: BOTH,
   },
   'names that a URL escapes': {
     files: {
@@ -304,7 +304,7 @@ const COMMONJS: Record<string, Sample> = {
       ...esm(),
       'main.ts': "export { default } from './a.cts';",
       'a.cts':
-        "import path = require('node:path'); import T = require('absent'); const a: T.A = path.posix.sep; export = a;",
+        "import path = require('node:path'); import type T = require('absent'); const a: T.A = path.posix.sep; export = a;",
     },
     gives: '/',
     like: ['tsx'],
@@ -339,8 +339,9 @@ const SYNTAX: Record<string, Sample> = {
   'types imported and passed on without the word type': {
     files: {
       'main.ts':
-        "import { T, U, V, Options, a, real } from './outer.ts'; const all: [T, U, V, Options] = [a, real]; export default all;",
-      'outer.ts': "export { T, U, V, a } from './inner.ts'; export { Options, real } from 'p';",
+        "import W, { T, U, V, Options, a, real } from './outer.ts'; const all: [T, U, V, Options] = [a, real]; export default all;",
+      'outer.ts':
+        "export { T, U, V, a } from './inner.ts'; export { Options, real } from 'p'; import { T } from './t.ts'; export default T;",
       'inner.ts':
         "import { U } from './t.ts'; export { U }; export { T, a } from './t.ts'; export * from './t.ts';",
       't.ts': 'export interface T {} export type U = 1; type V = 1; export { V }; export const a = 1;',
@@ -376,9 +377,9 @@ const SYNTAX: Record<string, Sample> = {
     files: {
       ...esm(),
       ...tsconfig({ experimentalDecorators: true }),
-      'main.ts': `${LEGACY} class A { #p() {} @note f = 1; @note m(@note a: string) {} } export default [log.map(([key]) => key).sort(), new A().f];`,
+      'main.ts': `${LEGACY} class A { #p() {} @note f = 1; @note g!: string; @note m(@note a: string) {} } export default [log.map(([key]) => key).sort(), new A().f];`,
     },
-    gives: [['f', 'm', 'm'], 1],
+    gives: [['f', 'g', 'm', 'm'], 1],
     like: ['tsx'],
   },
   'experimental decorators with no tsconfig.json, and their metadata': {
@@ -394,6 +395,19 @@ const SYNTAX: Record<string, Sample> = {
       ['m', 'object'],
     ],
     like: [],
+  },
+  'a decorator that makes a field an accessor': {
+    files: {
+      ...esm(),
+      ...tsconfig({ experimentalDecorators: true, target: 'es2020' }),
+      'main.ts': `import { named } from './d.ts';
+        class A { @named a!: string; @named declare b: string; declare c: string; @named static d: string }
+        export default [new A().a, new A().b, A.d, Object.keys(new A())];`,
+      'd.ts':
+        'export function named(target: object, key: string) { Object.defineProperty(target, key, { get: () => key }) }',
+    },
+    gives: ['a', 'b', 'd', []],
+    like: ['tsx'],
   },
   'standard decorators': {
     files: {

@@ -8,6 +8,7 @@ import jsx from '@babel/plugin-transform-react-jsx';
 import typescript from '@babel/plugin-transform-typescript';
 import metadata from 'babel-plugin-transform-typescript-metadata';
 import { isTypeScript, type Settings } from '../compiled.ts';
+import { declaredFields, decoratedFields, parametersFirst } from './fields.ts';
 import type { Survey } from './survey.ts';
 
 /** The plugins that turn what a file uses into JavaScript that Node 20 runs. */
@@ -18,18 +19,17 @@ export function pluginsFor(file: string, { uses }: Survey, settings: Settings | 
     uses.has('parameterDecorator') || (settings?.decorators === 'legacy' && !uses.has('accessor'));
   const assignsFields = settings?.assignsFields ?? false;
 
-  if (isDecorated && isLegacy) plugins.push(metadata);
+  if (isDecorated && isLegacy) plugins.push(metadata, decoratedFields);
   if (isDecorated) plugins.push([decorators, { version: isLegacy ? 'legacy' : '2023-11' }]);
   if (isTypeScript(file)) {
     const { pragma, pragmaFrag } = (settings?.jsx ?? {}) as Record<string, string>;
     const options = { allowDeclareFields: !assignsFields, jsxPragma: pragma, jsxPragmaFrag: pragmaFrag };
-    plugins.push(commonJsSyntax, [typescript, options]);
+    plugins.push(commonJsSyntax, declaredFields, [typescript, options]);
   }
-  if (assignsFields || (isLegacy && uses.has('decoratedField'))) {
-    const options = { loose: assignsFields };
-    plugins.push(staticBlocks, [classProperties, options], [privateMethods, options]);
+  if (assignsFields) {
+    const options = { loose: true };
+    plugins.push(staticBlocks, [classProperties, options], [privateMethods, options], parametersFirst);
   }
-  if (assignsFields) plugins.push(parametersFirst);
   if (uses.has('jsx')) plugins.push([jsx, settings?.jsx]);
   if (uses.has('using')) plugins.push(using);
   return plugins;
@@ -67,38 +67,4 @@ function isUsedAsValue(program: NodePath<t.Program>, id: t.Identifier): boolean 
     },
   });
   return isUsed;
-}
-
-/** Where fields are assigned, TypeScript lets them use parameter properties. Babel would set those last. */
-const parametersFirst: PluginObj = {
-  visitor: {
-    Program: {
-      enter: (program) =>
-        t.traverseFast(program.node, (node) => {
-          if (!t.isClassMethod(node)) return;
-          const properties = node.params.filter((each) => t.isTSParameterProperty(each));
-          const names = properties.flatMap(({ parameter }) =>
-            Object.keys(t.getBindingIdentifiers(parameter)),
-          );
-          node.extra = { ...node.extra, names };
-        }),
-      exit: (program) =>
-        t.traverseFast(program.node, (node) => {
-          if (!t.isClassMethod(node)) return;
-          const { body } = node.body;
-          const calls = body.map((each) => (t.isExpressionStatement(each) ? each.expression : undefined));
-          let place = calls.findIndex((each) => t.isCallExpression(each) && t.isSuper(each.callee)) + 1;
-          for (const name of (node.extra?.names ?? []) as string[]) {
-            const at = body.findIndex((each) => assignsItself(each, name));
-            if (at >= place) body.splice(place++, 0, ...body.splice(at, 1));
-          }
-        }),
-    },
-  },
-};
-
-function assignsItself(statement: t.Statement, name: string): boolean {
-  if (!t.isExpressionStatement(statement) || !t.isAssignmentExpression(statement.expression)) return false;
-  const { left, right } = statement.expression;
-  return t.matchesPattern(left, `this.${name}`) && t.isIdentifier(right, { name });
 }

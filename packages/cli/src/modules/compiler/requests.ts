@@ -40,7 +40,8 @@ function takenBy(specifier: t.ModuleSpecifier): string {
 /** Seen from one file, a name that is only passed on, or only given to decorators as metadata, may be a type. */
 function addImport(request: Request, imported: string, local: string, program: NodePath<t.Program>): void {
   const references = program.scope.getBinding(local)?.referencePaths ?? [];
-  const isPassedOn = (path: NodePath) => t.isExportSpecifier(path.parent);
+  const isPassedOn = ({ parent }: NodePath) =>
+    t.isExportSpecifier(parent) || (t.isExportDefaultDeclaration(parent) && /^[A-Z]/.test(local));
   const isMetadata = (path: NodePath) => path.findParent(({ node }) => isMetadataCall(node));
   if (
     imported === '*' ||
@@ -57,6 +58,9 @@ function addImport(request: Request, imported: string, local: string, program: N
       request.exports.push([imported, nameOf(path.parent.exported)]);
       const statement = path.parentPath?.parent as t.ExportNamedDeclaration;
       statement.specifiers = statement.specifiers.filter((each) => each !== path.parent);
+    } else if (t.isExportDefaultDeclaration(path.parent)) {
+      request.exports.push([imported, 'default']);
+      Object.assign(path.parent, t.exportNamedDeclaration());
     } else {
       path.replaceWith(template.expression.ast`${namespace}[${t.stringLiteral(imported)}]`);
     }

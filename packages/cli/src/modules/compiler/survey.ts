@@ -2,9 +2,7 @@ import { type NodePath, types as t, traverse } from '@babel/core';
 
 /** What a file uses, as it was written. */
 export interface Survey {
-  readonly uses: Set<
-    'decorator' | 'parameterDecorator' | 'decoratedField' | 'accessor' | 'field' | 'jsx' | 'using' | 'assert'
-  >;
+  readonly uses: Set<'decorator' | 'parameterDecorator' | 'accessor' | 'field' | 'jsx' | 'using' | 'assert'>;
   readonly decoratorSources: Set<string>;
   /** Types and values alike. */
   readonly exported: string[];
@@ -20,7 +18,7 @@ export function survey(ast: t.File): Survey {
     if (t.isDecorator(node)) uses.add('decorator');
     else if (t.isJSXElement(node) || t.isJSXFragment(node)) uses.add('jsx');
     else if (t.isClassAccessorProperty(node)) uses.add('accessor');
-    else if (t.isClassProperty(node)) uses.add(node.decorators?.length ? 'decoratedField' : 'field');
+    else if (t.isClassProperty(node)) uses.add('field');
     else if (t.isVariableDeclaration(node) && node.kind.endsWith('using')) uses.add('using');
     else if (node.extra?.deprecatedAssertSyntax) uses.add('assert');
     else if (t.isClassMethod(node) && node.params.some((each) => (each as t.Identifier).decorators?.length)) {
