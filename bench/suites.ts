@@ -1,6 +1,7 @@
 import { faults } from './suites/faults.ts';
 import { growth } from './suites/growth.ts';
 import { bytes, lines, pipeline, text } from './suites/output.ts';
+import { sshCommand, sshDownload, sshUpload } from './suites/remote.ts';
 import { soak } from './suites/soak.ts';
 import { echo, largeParent, many } from './suites/spawning.ts';
 import { hello, imports, once, task } from './suites/start-up.ts';
@@ -17,6 +18,9 @@ export const SUITES = {
   text,
   bytes,
   lines,
+  'ssh-command': sshCommand,
+  'ssh-download': sshDownload,
+  'ssh-upload': sshUpload,
   imports,
   once,
   hello,

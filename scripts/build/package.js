@@ -46,11 +46,21 @@ const fromInternal = {
   resolveId: (_, importer) => (importer ? { id: './internal.js', external: true } : undefined),
 };
 
+/** @type {import('rolldown').Plugin} */
+const onIndex = {
+  name: 'on-index',
+  resolveId: (id) => (id.endsWith('./index.ts') ? { id: './index.js', external: true } : undefined),
+};
+
 // Each file that Node loads costs start-up time, so a package becomes as few files as its entries allow.
 // Where other packages build on it, they load its code as one file, and `index` re-exports the public part.
 if (names.includes('internal')) {
   await buildModules(['internal']);
   await buildModules(['index'], [fromInternal]);
+} else if (names.includes('remote')) {
+  // It is built on the main entry, which then stays one file.
+  await buildModules(['index']);
+  await buildModules(['remote'], [onIndex]);
 } else {
   await buildModules(names);
 }

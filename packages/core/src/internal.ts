@@ -29,12 +29,23 @@ export {
 // To use the engine, or to stand in for it.
 export { ensureGuardian } from './cleanup/guardian.ts';
 export type { Ending, Engine, Process } from './engine/engine.ts';
-export { intercept, interceptorForThread, realEngine, type ThreadInterceptor } from './engine/select.ts';
+export {
+  engineFor,
+  intercept,
+  interceptorForThread,
+  realEngine,
+  type ThreadInterceptor,
+} from './engine/select.ts';
 // The public API again, so that the package loads as one file.
 export * from './index.ts';
 // To run a job: check its commands, declare its files, plan it, execute it, and give out a handle.
 export { type CheckedCommand, checkCommand, checkWord } from './options/command.ts';
-export { refuseIdleOptions, SPAWN_RULES } from './options/spawn-options.ts';
+export {
+  DEFAULT_KILL_GRACE,
+  DEFAULT_KILL_SIGNAL,
+  refuseIdleOptions,
+  SPAWN_RULES,
+} from './options/spawn-options.ts';
 // To take a child's output.
 export { isFileTarget, RECEIVER, type Receiver } from './options/targets.ts';
 export { type Descriptor, Files } from './plan/files.ts';
@@ -50,6 +61,7 @@ export { streamsOf } from './supervise/streams.ts';
 export { DEFAULT_PATH, inspect } from './system/paths.ts';
 export { type Reader, type ReadListener, relay, type Writer } from './system/pipe-ends.ts';
 export { writeAll } from './system/write-all.ts';
+export type { Tree } from './tree/tree.ts';
 
 /** What the value of an option may be. */
 export const rules = {

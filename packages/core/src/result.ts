@@ -13,7 +13,9 @@ export interface Result {
   readonly command: string;
   /** The `name` option. */
   readonly name: string | undefined;
-  /** Undefined if it never started. */
+  /** The host or the prefix of a remote runner. Absent for a local command. */
+  readonly host?: string;
+  /** Undefined if it never started. A remote command's only stands in for one, and is no process's anywhere. */
   readonly pid: number | undefined;
   /** Null if a signal ended it, or if it never started. */
   readonly exitCode: number | null;

@@ -51,8 +51,9 @@ export function realEngine(): Engine {
   return selection().engine;
 }
 
-export function engineFor(plan: Plan): Engine {
-  return shared[INTERCEPTOR]?.(plan, realEngine()) ?? realEngine();
+/** `real` is what starts the process unless it is intercepted. */
+export function engineFor(plan: Plan, real: Engine = realEngine()): Engine {
+  return shared[INTERCEPTOR]?.(plan, real) ?? real;
 }
 
 /** Puts `interceptor` in front of the real engine, or with undefined removes it. */

@@ -33,6 +33,7 @@ export interface Plan {
     readonly command: CheckedCommand;
     readonly options: object;
     readonly secrets?: readonly string[];
+    readonly host?: string | undefined;
   };
 }
 

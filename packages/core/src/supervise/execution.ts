@@ -38,6 +38,8 @@ export interface Hooks {
   stopping?(cause: Cause): void;
   /** The tree was stopped and is gone, or the time is up, so draining should wait no longer. */
   cutShort?(): void;
+  /** The tree to use in place of `own`, for a job whose processes are not on this machine. */
+  readonly tree?: ((own: Tree) => Tree) | undefined;
 }
 
 /**
@@ -264,10 +266,10 @@ export class Execution {
   }
 
   #treeNow(): Tree {
-    this.#tree ??= treeOf(
-      this.#stages.filter((stage) => stage.pid > 0),
-      this.#job.scope,
-    );
+    if (this.#tree) return this.#tree;
+    const roots = this.#stages.filter((stage) => stage.pid > 0);
+    const own = treeOf(roots, this.#job.scope);
+    this.#tree = this.#hooks.tree?.(own) ?? own;
     return this.#tree;
   }
 

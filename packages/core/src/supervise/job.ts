@@ -16,6 +16,8 @@ export interface Job {
   readonly files: Files;
   readonly scope: Scope;
   readonly secrets: readonly string[];
+  /** Where it runs, if that is not here. */
+  readonly host?: string | undefined;
 }
 
 export interface PlannedStage {
@@ -24,30 +26,38 @@ export interface PlannedStage {
   readonly shown: string;
 }
 
-/** `options` have been checked. `requested` has what the caller wrote and all that must be masked, if those differ. */
+/** What the layer above knows of a job. */
+export interface Requested {
+  /** What the caller wrote. */
+  readonly options: object;
+  /** All that must be masked. */
+  readonly secrets: readonly string[];
+  readonly host?: string | undefined;
+  /** Chooses in place of `engineFor`. */
+  readonly engineFor?: ((plan: Plan) => Engine) | undefined;
+}
+
+/** `options` have been checked. */
 export function planJob(
   commands: readonly CheckedCommand[],
   options: SpawnOptions,
   files: Files,
-  requested: { options: object; secrets: readonly string[] } = {
-    options,
-    secrets: secretsOfJob(commands, options),
-  },
+  requested: Requested = { options, secrets: secretsOfJob(commands, options) },
   rewire: (wires: readonly Wire[], index: number) => readonly Wire[] = (wires) => wires,
 ): Job {
   const reach = options.killTree === false ? 'roots' : options.killDaemons === false ? 'attached' : 'all';
   const marker = reach === 'roots' ? undefined : newMarker();
   const env = planEnvironment(options, marker);
   const wires = planWires(options, files);
-  const { secrets } = requested;
+  const { secrets, host } = requested;
   const stages = commands.map((command, index) => {
     const own = rewire(index < commands.length - 1 ? feedingNextStage(wires) : wires, index);
-    const plan = planProcess({ command, options: requested.options, secrets }, options, env, own);
-    const engine = engineFor(plan);
+    const plan = planProcess({ command, options: requested.options, secrets, host }, options, env, own);
+    const engine = (requested.engineFor ?? engineFor)(plan);
     engine.check?.(plan);
     return { plan, engine, shown: showCommand(command, secrets, options.shell || undefined) };
   });
-  return { stages, options, files, scope: { reach, marker }, secrets };
+  return { stages, options, files, scope: { reach, marker }, secrets, host };
 }
 
 export function secretsOfJob(

@@ -33,13 +33,13 @@ export function spawnCause(failure: StartFailure, job: Job, stage: number): Caus
     code: cause.code,
     errno: cause.errno,
   });
-  const message = `${subject(job.options.name)} could not start, because ${reason}\n$ ${shown}`;
+  const message = `${subject(job.options.name, job.host)} could not start, because ${reason}\n$ ${shown}`;
   return { kind: 'spawn', error: new SpawnError(message, { cause: bare }), code, stage };
 }
 
 /** How a message begins. */
-export function subject(name: string | undefined): string {
-  return name === undefined ? 'Command' : `Command ${showWord(name)}`;
+export function subject(name: string | undefined, host?: string): string {
+  return `Command${name === undefined ? '' : ` ${showWord(name)}`}${host === undefined ? '' : ` on ${host}`}`;
 }
 
 /** `ending` is undefined if the stage never started, or could not be killed. */
@@ -68,5 +68,6 @@ export function resultOf(
     elapsed: run.elapsed,
     effectiveCode: exitCode ?? fallback(),
   };
+  if (job.host !== undefined) Object.assign(result, { host: job.host });
   return usage ? Object.assign(result, { usage }) : result;
 }

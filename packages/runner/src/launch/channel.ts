@@ -46,7 +46,7 @@ export class Channel implements Flow {
   #hasOneSink = false;
 
   constructor(stream: StreamName, output: Output | undefined, around: Surroundings) {
-    const { options, captures, verb, secrets } = around.request;
+    const { options, captures, verb, secrets, place } = around.request;
     const encoding = encodingNamed(options[`${stream}Encoding`] ?? options.encoding);
     this.encoding = encoding;
     if (captures[stream]) this.captured = new Captured(encoding, options.maxBuffer ?? DEFAULT_MAX_BUFFER);
@@ -63,10 +63,12 @@ export class Channel implements Flow {
     const watchers = around.watchers(stream, encoding);
     const isWatched = keeper !== undefined || watchers.length > 0;
     const isOurs = stream === streamFromJavaScript(around.request);
+    // A command on another machine cannot be handed a descriptor of ours.
+    const isFar = place !== undefined && chosen !== 'ignore';
     this.target =
       chosen === 'merge' || chosen === 'close'
         ? chosen
-        : isWatched || isOurs
+        : isWatched || isOurs || isFar
           ? undefined
           : directTarget(chosen);
     if (this.target !== undefined) return;
@@ -80,7 +82,7 @@ export class Channel implements Flow {
     this.pump = new Pump(sinks, (failure) => around.onFailure(stream, failure));
     this.target = { [RECEIVER]: this.pump };
     const needsOwnPipe = isWatched || this.piped !== undefined || own.some((sink) => sink.keepsStreamsApart);
-    this.isShareable = !needsOwnPipe && !isOurs;
+    this.isShareable = !needsOwnPipe && !isOurs && chosen !== 'inherit';
     this.isDecoded = needsOwnPipe || bystander !== undefined;
     this.#hasOneSink = !isWatched;
   }

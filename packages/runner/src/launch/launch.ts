@@ -17,6 +17,7 @@ import { Dialog } from '../input/dialog.ts';
 import { feed } from '../input/feed.ts';
 import { guardInput, type Input } from '../input/source.ts';
 import { Mailbox } from '../ipc/mailbox.ts';
+import type { Passage, Setback } from '../options/place.ts';
 import { type Call, checkCall, type Request } from '../options/request.ts';
 import { DEFAULT_MAX_BUFFER, type StreamName } from '../output/captured.ts';
 import { echoCaptured } from '../output/echo.ts';
@@ -69,6 +70,7 @@ export class Launched {
   ) {
     const { dialog, idleTimeout, ready, readyTimeout, ipc, fds, maxBuffer } = request.options;
     const files = new Files();
+    const passage = request.place?.passageOf(request);
     this.request = request;
     this.#journal = journalling(() => this.command);
     this.#dialog = dialog && new Dialog(dialog);
@@ -84,7 +86,7 @@ export class Launched {
       onFailure: (stream, { error, sink }) => this.#fail(new IOFailure(stream, error, sink?.label)),
     });
     this.#pumps = [this.channels.stdout.pump, this.channels.stderr.pump].filter((pump) => pump !== undefined);
-    this.job = this.#plan(files);
+    this.job = this.#plan(files, passage);
     this.command = showStages(request.stages, (_, index) => this.job.stages[index]?.shown as string);
 
     this.#readiness?.begin({
@@ -94,12 +96,13 @@ export class Launched {
       stop: (cause) => this.execution.stop(cause),
     });
     try {
-      this.execution = this.#execute(() => handle(this));
+      this.execution = this.#execute(() => handle(this), passage);
     } catch (error) {
       this.#readiness?.cancel();
       throw error;
     }
-    this.verdict = this.execution.outcome.then((outcome) => this.#conclude(outcome));
+    const followed = passage?.follow(this.execution, (error) => this.#fail(new IOFailure('stdin', error)));
+    this.verdict = (followed ?? this.execution.outcome).then((outcome) => this.#conclude(outcome));
     for (const pump of this.#pumps) pump.watch();
     // After a failed start the input is untouched, so that another command can have it.
     if (this.execution.isUnderWay) this.#feed(this.#dialog?.answers() ?? request.options.input);
@@ -142,7 +145,7 @@ export class Launched {
     return Promise.race([this.#readiness.match, failure]);
   }
 
-  #execute(child: () => unknown): Execution {
+  #execute(child: () => unknown, passage: Passage | undefined): Execution {
     const { verb, options } = this.request;
     const { drainTimeout = DEFAULT_DRAIN_TIMEOUT } = options;
     const { transforms } = this;
@@ -168,6 +171,7 @@ export class Launched {
         transforms?.cut();
         for (const pump of this.#pumps) pump.cut();
       },
+      tree: passage?.tree,
     });
   }
 
@@ -178,8 +182,8 @@ export class Launched {
     return allOf(this.#pumps.map((pump) => pump.finish(drainTimeout)));
   }
 
-  #plan(files: Files): Job {
-    const { options, verb, commands } = this.request;
+  #plan(files: Files, passage: Passage | undefined): Job {
+    const { options, verb, commands, secrets, place } = this.request;
     const { transforms, mailbox } = this;
     if (verb !== 'start')
       refusePipes({ options: options as SpawnOptions }, `${verb}() gives no stream to use. Call start()`);
@@ -189,6 +193,8 @@ export class Launched {
     const wired = {
       ...options,
       env: options.preferLocal ? withLocalPrograms(options.preferLocal, options) : options.env,
+      // A string is for the far side's shell, whatever ours is.
+      shell: options.shell ?? (place && process.platform === 'win32' ? '/bin/sh' : undefined),
       stdin: transforms ? transforms.takeInput(stdin, files) : stdin,
       stdout: this.channels.stdout.target,
       stderr: this.channels.stderr.target,
@@ -197,7 +203,7 @@ export class Launched {
       commands,
       mailbox?.addTo(wired) ?? wired,
       files,
-      this.request,
+      { options, secrets, host: place?.host, engineFor: passage?.engineFor },
       (wires, index) => (transforms ?? mailbox)?.rewire(wires, index) ?? wires,
     );
   }
@@ -248,7 +254,7 @@ export class Launched {
     queueMicrotask(() => this.execution.stop({ kind: 'error', error: this.#ioFailure }));
   }
 
-  async #conclude(outcome: Outcome): Promise<Verdict<RunResult>> {
+  async #conclude(outcome: Outcome & { setback?: Setback }): Promise<Verdict<RunResult>> {
     this.#idle?.stop();
     const unready = this.#readiness && (await this.#readiness.end());
     const whole = this.transforms?.complete(this.job, outcome);
@@ -263,6 +269,7 @@ export class Launched {
       results,
       cause: isDecisive ? { kind: 'error', error: ioFailure } : cause,
       ioFailure,
+      setback: outcome.setback,
       command: this.command,
       captured: { stdout: this.channels.stdout.captured, stderr: this.channels.stderr.captured },
       pid: whole?.pid,

@@ -7,6 +7,8 @@ interface CommandEvent {
   /** As it can be pasted into a shell. */
   readonly command: string;
   readonly name: string | undefined;
+  /** The host or the prefix of a remote runner. Absent for a local command. */
+  readonly host?: string;
 }
 
 /** Something that happened to a command. Secrets are masked in all of it. */

@@ -45,11 +45,12 @@ export class Log {
     secrets: readonly string[],
     id: number,
     command: string,
+    host: string | undefined,
   ) {
     const { logLevel, logCommand = true, name } = settings;
     this.#logger = logger;
     this.#level = logLevel || 'info';
-    this.#prefix = `[${name === undefined ? id : showWord(name)}]`;
+    this.#prefix = `[${name === undefined ? id : showWord(name)}${host === undefined ? '' : ` on ${host}`}]`;
     if (logCommand)
       this.#title = bounded(logCommand === true ? command : escapeControl(plainText(logCommand, secrets)));
     this.#secrets = secrets;

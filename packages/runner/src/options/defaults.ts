@@ -1,5 +1,6 @@
 import { checkOptions } from '@brood/core/internal';
 import type { Defaults, StartOptions } from './options.ts';
+import { PLACE, placeOf } from './place.ts';
 import { checkRivals, RUN_RULES } from './rules.ts';
 import { shieldDefaults } from './streams.ts';
 
@@ -34,12 +35,15 @@ export function checkDefaults(options: Defaults): Defaults {
   shieldDefaults(options);
   checkOptions(options, RUN_RULES);
   checkRivals(options);
-  return layered({}, options);
+  const place = placeOf(options);
+  return layered(place ? ({ [PLACE]: place } as Defaults) : {}, options);
 }
 
 /** The options of a call on top of its runner's defaults and those of the process. */
 export function withDefaults(defaults: Defaults | undefined, options: StartOptions): StartOptions {
-  return layered<StartOptions>(defaults ? layered(processDefaults, defaults) : processDefaults, options);
+  // `layered` takes no symbol from its upper layer, so a runner's place stays out of the options.
+  const lower = defaults ? layered(processDefaults ?? {}, defaults) : processDefaults;
+  return layered<StartOptions>(lower, options);
 }
 
 export function layered<Options extends StartOptions>(lower: Options | undefined, upper: Options): Options {

@@ -14,6 +14,7 @@ import type { StreamName } from '../output/captured.ts';
 import { encodingNamed } from '../output/encoding.ts';
 import { withDefaults } from './defaults.ts';
 import type { AnyOptions, Defaults, StartOptions } from './options.ts';
+import { type Place, placeOf } from './place.ts';
 import { checkRivals, LINES_RULES, RUN_RULES, refuseOthersOptions, START_RULES } from './rules.ts';
 
 /** One use of a function of the runner, not yet checked. */
@@ -38,6 +39,8 @@ export interface Request {
   readonly captures: Readonly<Record<StreamName, boolean>>;
   /** What must not be shown, from the command, `env`, `input` and `dialog`. */
   readonly secrets: readonly string[];
+  /** Undefined for a local command. */
+  readonly place: Place<Request> | undefined;
   readonly site: CallSite;
 }
 
@@ -74,7 +77,19 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
     secretsOfDialog(options.dialog),
   );
   secrets.push(...asDecoded(secrets, options));
-  return { verb, commands, stages, isPipeline: isPipeline(command), options, given, captures, secrets, site };
+  const place = placeOf<Request>(defaults);
+  return {
+    verb,
+    commands,
+    stages,
+    isPipeline: isPipeline(command),
+    options,
+    given,
+    captures,
+    secrets,
+    place,
+    site,
+  };
 }
 
 /** A child gets a secret as UTF-8, which reads as other text if it comes back in another encoding. */

@@ -42,9 +42,9 @@ export class Journal {
     if (this.#started) return;
     this.#started = true;
     shared ??= connect();
-    const { options, secrets } = this.#request;
+    const { options, secrets, place } = this.#request;
     for (const logger of [options.logLevel !== false && options.logger, shared.debug]) {
-      if (logger) this.#logs.push(new Log(logger, options, secrets, this.#id, this.#command()));
+      if (logger) this.#logs.push(new Log(logger, options, secrets, this.#id, this.#command(), place?.host));
     }
     for (const log of this.#logs) log.start();
     this.#publish(shared.start, { type: 'start' });
@@ -74,7 +74,14 @@ export class Journal {
   #publish(channel: Channel | undefined, details: object): void {
     const { recorder, name } = this.#request.options;
     if (!recorder && !channel?.hasSubscribers) return;
-    const event = { ...details, id: this.#id, command: this.#command(), name } as RunEvent;
+    const { place } = this.#request;
+    const event = {
+      ...details,
+      id: this.#id,
+      command: this.#command(),
+      name,
+      ...(place && { host: place.host }),
+    } as RunEvent;
     channel?.publish(event);
     recorder?.(event);
   }

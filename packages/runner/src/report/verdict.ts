@@ -13,6 +13,7 @@ import {
 } from '@brood/core/internal';
 import { OutputLimitError, ProcessIOError } from '@brood/pipe/internal';
 import type { DialogStep } from '../input/dialog.ts';
+import type { Setback } from '../options/place.ts';
 import type { Request } from '../options/request.ts';
 import type { Captured, StreamName } from '../output/captured.ts';
 import type { Unready } from '../ready/vigil.ts';
@@ -47,6 +48,7 @@ export interface Evidence extends Outcome {
   readonly captured: Readonly<Record<StreamName, Captured | undefined>>;
   /** It may have come after the cause. */
   readonly ioFailure: IOFailure | undefined;
+  readonly setback?: Setback | undefined;
   readonly outputHeld: boolean;
   readonly unanswered: readonly DialogStep[];
   /** That of the whole, if it is not the last stage's. */
@@ -79,9 +81,10 @@ export function judge(evidence: Evidence, request: Request): Judgement {
   const index = decidingStage(evidence, options);
   const whole = statusOf(results, results[index] as Result, evidence.command);
   const own = evidence.pid === undefined ? whole : { ...whole, pid: evidence.pid };
-  const isAsExpected = (cause === undefined || cause.kind === 'stop') && isExpected(own, options);
+  const isAsExpected =
+    (cause === undefined || cause.kind === 'stop') && !evidence.setback && isExpected(own, options);
   const succeeded = isAsExpected && !evidence.mustBeReady;
-  let ending = endingInWords(own, cause, isAsExpected);
+  let ending = evidence.setback?.ending ?? endingInWords(own, cause, isAsExpected);
   if (!isAsExpected && !cause) {
     if (results.length > 1 && own.exitCode !== 0) ending += ` in stage ${index + 1} of ${results.length}`;
     ending += expectationInWords(own, options);
@@ -110,6 +113,7 @@ function errorOf(evidence: Evidence, status: Result, ending: string, request: Re
       ? ''
       : `, and part of its ${ioFailure.stream} never reached ${ioFailure.label}`;
   const message = (what: string): string => messageOf(what, evidence, request);
+  if (evidence.setback && cause?.kind !== 'error') return evidence.setback.error(message(ending));
   switch (cause?.kind) {
     case 'spawn':
       return cause.error;
@@ -160,9 +164,12 @@ function ioErrorOf(
 function messageOf(
   what: string,
   { command, captured, unready }: Evidence,
-  { options, secrets }: Request,
+  { options, secrets, place }: Request,
 ): string {
-  const parts = [`${subject(options.name)} ${escapeControl(plainText(what, secrets))}`, `$ ${command}`];
+  const parts = [
+    `${subject(options.name, place?.host)} ${escapeControl(plainText(what, secrets))}`,
+    `$ ${command}`,
+  ];
   for (const stream of options.outputInError === false ? [] : (['stdout', 'stderr'] as const)) {
     const excerpt = captured[stream] ? excerptOf(captured[stream], secrets) : unready?.output[stream];
     if (excerpt) parts.push(`${stream}:`, excerpt);

@@ -10,6 +10,8 @@ export interface FakeCall {
   readonly command: string | readonly string[];
   /** The command as `result.command` shows it: one line, with secrets masked. */
   readonly line: string;
+  /** Where it was to run: the `host` of a remote runner. Absent for a local command. */
+  readonly host?: string;
   /** The options that it was run with, a runner's defaults among them. */
   readonly options: CallOptions;
   /** A command that was passed through shows no input and no signals. */
@@ -39,6 +41,7 @@ export function record({ request }: Pick<Plan, 'request'>): Recording {
   const call: Recording['call'] = {
     command: request.command.text,
     line: showCommand(request.command, request.secrets ?? [], options.shell || undefined),
+    ...(request.host !== undefined && { host: request.host }),
     options,
     outcome: 'unmatched',
     get input() {

@@ -1,0 +1,139 @@
+import { quoteForShell } from '@brood/core/internal';
+
+/** What the far side is to run. */
+export interface FarJob {
+  /** The words of each stage. */
+  readonly stages: readonly (readonly string[])[];
+  readonly cwd: string | undefined;
+  /** Undefined removes a variable. */
+  readonly env: ReadonlyMap<string, string | undefined>;
+  readonly inheritEnv: boolean;
+  readonly umask: number | undefined;
+  /** A multiple of 1024, which every descendant inherits. Undefined if they are not to be traced. */
+  readonly marker: number | undefined;
+  /** Where descriptors 0 to 2 lead. A number is that stream of the transport. */
+  readonly streams: readonly (number | 'null' | 'closed')[];
+}
+
+/** The keepers ignore these, since a command may send them to its own process group, which is theirs too. */
+const IGNORED = 'HUP INT QUIT TERM USR1 USR2 ALRM PIPE';
+
+// Every name begins with brood_, since the command's variables are set in the same shell. For the same reason no
+// program is used once they are. A BusyBox that finds `ls` with no PATH would run such programs within its own fork,
+// where they would pass for keepers, and so is given a path. `@{` stands for the shell's `${`.
+const FUNCTIONS = `
+brood_fail() { brood_tell failed "$@"; exit; }
+brood_hello() { brood_tell hello $$ "@{20-}"; }
+brood_try() {
+  brood_file=$1
+  [ -f "$1" ] && [ -x "$1" ] && return
+  [ ! -e "$1" ] || brood_why=EACCES
+  return 1
+}
+brood_find() {
+  brood_why=ENOENT
+  case $1 in */*) brood_try "$1"; return ;; esac
+  brood_rest=@{PATH-$brood_path}:
+  while [ -n "$brood_rest" ]; do
+    brood_folder=@{brood_rest%%:*} brood_rest=@{brood_rest#*:}
+    brood_try "@{brood_folder:-.}/$1" && return
+  done
+  return 1
+}
+brood_status() {
+  trap exit URG
+  brood_said= brood_signal=
+  while brood_line=; read -r brood_line; do
+    case $brood_line in =*) break ;; ?*) brood_said=said ;; esac
+  done
+  brood_code=@{brood_line#=}
+  [ -n "$brood_code" ] || return
+  case $brood_code in 12[67])
+    brood_find "$2" && IFS=' 	' read -r brood_line brood_rest <"$brood_file"
+    case $brood_line in '#!') brood_line=#!@{brood_rest%% *} ;; esac
+    case $brood_line in '#!/'*) [ -e "@{brood_line#??}" ] || brood_fail $1 interpreter "@{brood_line#??}" ;; esac
+  esac
+  [ $brood_code -le 128 ] || brood_signal=$(kill -l $brood_code)
+  brood_tell ended $1 $brood_code "$brood_signal" $brood_said
+}
+brood_stage() {
+  brood_index=$1 brood_streams=$2; shift 2
+  case $1 in -*/*) brood_file=./$1 ;; -*) brood_find "$1" ;; *) brood_file=$1 ;; esac
+  if [ -z "@{PATH+set}" ] || PATH=/dev/null command -v ls >/dev/null; then brood_find "$brood_file"; fi
+  shift
+  {
+    { (trap - ${IGNORED}; brood_mark; eval 'exec "$brood_file" "$@"' "$brood_streams" '3>&- 4>&- 5>&-'); echo "=$?"; } 2>&1 |
+      brood_status $brood_index "$brood_file"
+  } 5>&1
+}`;
+
+const EXPORTED_NAMES = `$(awk 'BEGIN { for (name in ENVIRON) if (name ~ /^[A-Za-z_][A-Za-z0-9_]*$/) print name }')`;
+
+/**
+ * The script that runs a job, for `sh -s`. Its records go to both streams, so that each says for itself where the
+ * command's bytes begin, and that all of them have arrived:
+ *
+ * - `hello PID START`: all is ready. It then waits for a line, after which its stdin is the command's.
+ * - `ended STAGE CODE SIGNAL said`: `said` is there if the shell remarked on the ending, as it does for a signal.
+ * - `failed STAGE WHY…`: the stage could not start.
+ */
+export function commandScript(job: FarJob, token: string): string {
+  const lines = [
+    `brood_tell() { echo "${token}$*" >&4; echo "${token}$*" >&3; }`,
+    'exec 3>&1 4>&2 2>/dev/null',
+    FUNCTIONS.replaceAll('@{', '${'),
+    'brood_stat= brood_last=; [ ! -r /proc/self/stat ] || read -r brood_stat </proc/self/stat',
+    ...(job.cwd === undefined ? [] : [enter(job.cwd)]),
+    ...(job.umask === undefined ? [] : [`umask ${job.umask.toString(8).padStart(3, '0')}`]),
+    ...environment(job),
+    `brood_mark() { ${marking(job)}; eval "$brood_last"; }`,
+    ...job.stages.map(
+      ([program], at) => `brood_find ${quoteForShell(program as string)} || brood_fail ${at} $brood_why`,
+    ),
+    `trap '' ${IGNORED}`,
+    'trap exit URG',
+    `brood_hello \${brood_stat##*) }`,
+    'read -r brood_line || exit',
+    job.stages.map((words, at) => stage(job, words, at)).join(' | '),
+    'exit 0',
+  ];
+  return `{\n${lines.join('\n')}\n}\n`;
+}
+
+function enter(cwd: string): string {
+  // `./` keeps CDPATH, and a name such as `-`, from meaning something else.
+  const path = quoteForShell(cwd.startsWith('/') ? cwd : `./${cwd}`);
+  const why = `[ -d ${path} ] && brood_fail 0 cwd EACCES; [ -e ${path} ] && brood_fail 0 cwd ENOTDIR`;
+  return `cd ${path} || { ${why}; brood_fail 0 cwd ENOENT; }`;
+}
+
+/** `export` is built in, so no value is ever an argument of a process. */
+function environment({ env, inheritEnv }: FarJob): string[] {
+  if (inheritEnv && env.size === 0) return [];
+  const changes = [...env].map(([name, value]) => {
+    const change = value === undefined ? `unset ${name}` : `export ${name}=${quoteForShell(value)}`;
+    // The keepers split words themselves, so IFS changes only at the last moment.
+    if (name === 'IFS') return `brood_last=${quoteForShell(change)}`;
+    return `command ${change} || brood_fail 0 env ${name}`;
+  });
+  const clearing = inheritEnv ? [] : [`command unset ${EXPORTED_NAMES}`];
+  // A command that has no PATH is looked up in the far side's own.
+  return ['brood_path=$PATH', ...clearing, ...changes];
+}
+
+/** A daemon that sets its title overwrites its environment, but keeps its limits. Linux does not enforce this one. */
+function marking({ marker, inheritEnv }: FarJob): string {
+  if (marker === undefined) return ':';
+  const limit = `[ -z "$brood_stat" ] || ulimit -S -m ${marker / 1024} 2>/dev/null`;
+  return inheritEnv ? `export BROOD_TREE="$BROOD_TREE{${marker}}"; ${limit}` : limit;
+}
+
+/** In the keepers, 3 and 4 are the transport's outputs, and 5 is the pipe to the next stage. */
+function stage({ stages, streams }: FarJob, words: readonly string[], at: number): string {
+  const [input, output, error] = streams;
+  const to = (target: typeof output): string =>
+    target === 'null' ? '/dev/null' : target === 'closed' ? '&-' : `&${Number(target) + 2}`;
+  const from = at > 0 || input === 0 ? '' : `<${to(input)} `;
+  const redirections = `${from}>${at < stages.length - 1 ? '&5' : to(output)} 2>${to(error)}`;
+  return `brood_stage ${at} '${redirections}' ${words.map(quoteForShell).join(' ')}`;
+}

@@ -1,0 +1,32 @@
+import { through } from '@brood/runner/remote';
+import { expect, test } from 'vitest';
+import { farRunner, side } from '../../packages/runner/test/remote/far-side.ts';
+import { rejection } from '../../test-support/processes.ts';
+
+const { prefix } = side as { prefix: string[] };
+
+test('a command runs in the container, and no file or process is left there', async () => {
+  await using app = through(prefix);
+  const files =
+    'find / -xdev -newer /etc/os-release -type f ! -path "/bin/*" ! -path "/etc/*" ! -path "/run/*"';
+  expect(await app.capture(['cat', '/etc/os-release'])).toBe('NAME=BusyBox\n');
+  await app[Symbol.asyncDispose]();
+  const observer = farRunner();
+  expect(await observer.capture(files)).toBe('');
+  expect((await observer.capture(['ps', '-o', 'args'])).match(/^sh -s brood-far-guardian$/gm)).toHaveLength(
+    2,
+  );
+});
+
+test("a container that is not there is a ConnectionError with Podman's words", async () => {
+  await using app = through(prefix.with(-1, 'absent'));
+  expect(await rejection(app.capture(['true']))).toMatchObject({
+    mayHaveStarted: false,
+    message: expect.stringContaining('no such container'),
+  });
+});
+
+test('a prefix that gives each call a place of its own is refused before the command runs', async () => {
+  await using app = through(['unshare', '--map-root-user', '--pid', '--fork', '--mount-proc']);
+  expect((await rejection(app.capture(['true']))).message).toContain('do not reach the same processes');
+});
