@@ -8,6 +8,7 @@ import { build } from 'rolldown';
 import { buildAddon } from './addon.js';
 import { inlineScript } from './inline-script.js';
 import { bundledLibraries } from './libraries.js';
+import { loadLater } from './load-later.js';
 import { threadCode } from './thread-code.js';
 
 /** @type {{ exports: Record<string, { default: string }> }} */
@@ -33,7 +34,7 @@ const bundling = {
 const buildModules = (entries, plugins = []) =>
   build({
     ...bundling,
-    plugins: [inlineScript, threadCode, ...plugins],
+    plugins: [inlineScript, threadCode, loadLater([threadCode]), ...plugins],
     // What several entries share goes in a file of its own, or it would become an export of one of them.
     preserveEntrySignatures: entries.length > 1 ? 'strict' : 'allow-extension',
     input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),

@@ -21,7 +21,6 @@ export {
   ProcessIOError,
 } from '@brood/pipe/internal';
 export { cmd } from './command/cmd.ts';
-export { mapLines } from './command/map-lines.ts';
 export { type Pipeline, pipeline, type Runnable } from './command/pipeline.ts';
 export { sh } from './command/sh.ts';
 export type { TransformFunction, TransformStage } from './command/transform-stage.ts';
@@ -45,6 +44,7 @@ export {
 export type { CapturedOutput, FailureResult, RunResult, SuccessResult } from './result/result.ts';
 export { CommandError } from './result/result.ts';
 export type { CaptureSyncOptions, RunSyncOptions } from './sync/types.ts';
+export { mapLines } from './verbs/map-lines.ts';
 export {
   bindCommand,
   capture,

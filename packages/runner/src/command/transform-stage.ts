@@ -1,6 +1,5 @@
-import type { Duplex } from 'node:stream';
 import { OptionError } from '@brood/core/internal';
-import { hasMethod, refuseEnded, shield } from '@brood/pipe/internal';
+import { hasMethod, shield } from '@brood/pipe/internal';
 
 /** Gets its input as bytes, and yields its output. `signal` aborts when the pipeline is stopped, or needs no more. */
 export type TransformFunction = (
@@ -8,7 +7,7 @@ export type TransformFunction = (
   stage: { readonly signal: AbortSignal },
 ) => AsyncIterable<string | Uint8Array>;
 
-interface WebTransform {
+export interface WebTransform {
   readonly readable: { readonly locked: boolean; getReader(): unknown };
   readonly writable: { readonly locked: boolean; getWriter(): unknown };
 }
@@ -21,8 +20,6 @@ export interface CheckedTransform {
   /** In a form that no shell would run. */
   readonly shown: string;
 }
-
-const used = new WeakSet<object>();
 
 /** Undefined if it may be a command. */
 export function checkTransform(stage: unknown): CheckedTransform | undefined {
@@ -49,20 +46,4 @@ export function checkTransform(stage: unknown): CheckedTransform | undefined {
 /** For good, since a pipeline may be run at any time. That reports a failure which came before it. */
 export function shieldStages(stages: readonly unknown[]): void {
   shield(stages.filter((stage) => !Array.isArray(stage)));
-}
-
-/** Throws an OptionError for a stream that cannot be run. Returns a function that marks them all as used. */
-export function checkUnused(stages: readonly (CheckedTransform | undefined)[]): () => void {
-  const streams = stages.map((stage) => (typeof stage?.transform === 'object' ? stage.transform : undefined));
-  for (const [index, stream] of streams.entries()) {
-    if (!stream) continue;
-    const name = `Stage ${index + 1} of the pipeline`;
-    const { readable, writable } = stream as WebTransform;
-    if (used.has(stream) || streams.indexOf(stream) < index || readable?.locked || writable?.locked)
-      throw new OptionError(`${name} is a stream that has been used already. Make a new one for each use`);
-    if ((stream as Duplex).destroyed || (stream as Duplex).writableEnded) refuseEnded(stream as Duplex, name);
-  }
-  return () => {
-    for (const stream of streams) if (stream) used.add(stream);
-  };
 }

@@ -16,7 +16,7 @@ interface Arrivals {
 }
 
 /** Cuts what has arrived into messages, one for each that is asked for, and looks at each byte once. */
-export class Inbox {
+export class Inbox implements AsyncIterableIterator<unknown> {
   readonly #arrivals: Arrivals;
   /** Chunks taken from the tap, last to first, since shifting a long array is slow. */
   #chunks: Buffer[] = [];
@@ -29,6 +29,10 @@ export class Inbox {
 
   constructor(arrivals: Arrivals) {
     this.#arrivals = arrivals;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
   }
 
   /** Calls that overlap get the messages in the order of the calls. */

@@ -1,49 +1,54 @@
 import type { Writable } from 'node:stream';
-import { type Execution, mask, reasonOf, type SpawnOptions, subject, type Wire } from '@brood/core/internal';
+import {
+  type Execution,
+  mask,
+  OptionError,
+  reasonOf,
+  type SpawnOptions,
+  subject,
+  type Wire,
+} from '@brood/core/internal';
 import { OutputLimitError, ProcessIOError } from '@brood/pipe/internal';
+import type { Request } from '../options/request.ts';
+import { DEFAULT_MAX_BUFFER } from '../output/captured.ts';
 import { Tap } from '../output/tap.ts';
 import { SerializationError } from '../result/errors.ts';
 import { ADVANCED_FORMAT, JSON_FORMAT, type MessageFormat } from './format.ts';
-import type { Inbox } from './inbox.ts';
+import { Inbox } from './inbox.ts';
 
 /** The command, as its messages see it. */
 export interface Correspondent {
   readonly execution: Execution;
   readonly command: string;
-  readonly name: string | undefined;
-  readonly secrets: readonly string[];
   onOverflow(error: OutputLimitError): void;
 }
 
-/** The channel behind `ipc`. It keeps what arrives as bytes, and loads the inbox when a message is first asked for. */
+/** The channel behind `ipc`. What arrives is kept as bytes until it is asked for. Making one throws an OptionError if it cannot work. */
 export class Mailbox {
-  readonly messages: AsyncIterableIterator<unknown>;
+  readonly messages: Inbox;
   /** The fake engine finds the format here, on the receiver of its pipe. */
   readonly tap: Tap & { readonly format: MessageFormat };
   /** The bytes of the messages that have not been read. */
   unread = 0;
   /** The command is being stopped, so a message that is cut short is no surprise. */
   isStopped = false;
+  readonly #request: Request;
   readonly #fd: number;
   readonly #limit: number;
   #child!: Correspondent;
   #outgoing: Writable | undefined;
-  #inbox: Promise<Inbox> | undefined;
 
-  constructor(ipc: true | 'advanced', fds: SpawnOptions['fds'], limit: number) {
+  constructor(request: Request) {
+    checkIpc(request);
+    const { ipc, fds, maxBuffer = DEFAULT_MAX_BUFFER } = request.options;
+    this.#request = request;
     const format = ipc === true ? JSON_FORMAT : ADVANCED_FORMAT;
     let fd = 3;
     while (fds?.[fd] !== undefined) fd++;
     this.#fd = fd;
-    this.#limit = limit;
+    this.#limit = maxBuffer;
     this.tap = Object.assign(new Tap(({ length }) => this.#count(length)), { format });
-    this.messages = {
-      [Symbol.asyncIterator]: () => this.messages,
-      next: () => {
-        this.#inbox ??= import('./inbox.ts').then(({ Inbox }) => new Inbox(this));
-        return this.#inbox.then((inbox) => inbox.next());
-      },
-    };
+    this.messages = new Inbox(this);
   }
 
   /** `options`, with the channel and the variables by which Node finds it. */
@@ -96,8 +101,8 @@ export class Mailbox {
 
   /** The message of an error. */
   say(what: string): string {
-    const { name, secrets, command } = this.#child;
-    return `${subject(name)} ${mask(what, secrets)}\n$ ${command}`;
+    const { options, secrets } = this.#request;
+    return `${subject(options.name)} ${mask(what, secrets)}\n$ ${this.#child.command}`;
   }
 
   #encode(message: unknown): Buffer {
@@ -119,4 +124,15 @@ export class Mailbox {
     this.tap.close(error);
     this.#child.onOverflow(error);
   }
+}
+
+function checkIpc({ options: { ipc }, stages }: Request): void {
+  if (stages.length > 1 || 'transform' in (stages[0] as object))
+    throw new OptionError('Option ipc is a channel to one program, and not to a pipeline');
+  if (process.platform === 'win32')
+    throw new OptionError(
+      'Option ipc does not work on Windows, where only child_process can make the pipe that Node expects',
+    );
+  if (ipc === 'advanced' && (process.versions.bun || process.versions.deno))
+    throw new OptionError("Option ipc is 'advanced', which only Node can write. Pass true, for JSON");
 }

@@ -11,25 +11,25 @@ import {
   type Verdict,
 } from '@brood/core/internal';
 import { DEFAULT_DRAIN_TIMEOUT, type Pump, type Sink } from '@brood/pipe/internal';
-import { withLocalPrograms } from '../command/local-programs.ts';
 import { showStages } from '../command/pipeline.ts';
 import { Dialog } from '../input/dialog.ts';
 import { feed } from '../input/feed.ts';
 import { guardInput, type Input } from '../input/source.ts';
-import { Mailbox } from '../ipc/mailbox.ts';
+import type { Mailbox } from '../ipc/mailbox.ts';
 import type { Passage, Setback } from '../options/place.ts';
 import { type Call, checkCall, type Request } from '../options/request.ts';
-import { DEFAULT_MAX_BUFFER, type StreamName } from '../output/captured.ts';
+import type { StreamName } from '../output/captured.ts';
 import { echoCaptured } from '../output/echo.ts';
 import { type Encoding, UTF8 } from '../output/encoding.ts';
 import { IdleClock } from '../output/idle.ts';
 import { textSink } from '../output/text-sink.ts';
-import { Readiness } from '../ready/readiness.ts';
+import type { Readiness } from '../ready/readiness.ts';
 import { Journal, type Journalling } from '../report/journal.ts';
 import { type Evidence, IOFailure, judge, judgeSafely } from '../report/verdict.ts';
 import type { RunResult } from '../result/result.ts';
-import { Transforms } from '../transform/transforms.ts';
+import type { Transforms } from '../transform/transforms.ts';
 import { type Channel, planChannels, streamFromJavaScript } from './channel.ts';
+import { environmentOf, mailboxFor, readinessFor, transformsFor } from './on-demand.ts';
 
 /**
  * The one path of every call: check it, wire its streams, have core execute it, and judge the outcome.
@@ -68,16 +68,16 @@ export class Launched {
     handle: (running: Launched) => unknown,
     journalling: Journalling = (command) => new Journal(request, command),
   ) {
-    const { dialog, idleTimeout, ready, readyTimeout, ipc, fds, maxBuffer } = request.options;
+    const { dialog, idleTimeout } = request.options;
     const files = new Files();
     const passage = request.place?.passageOf(request);
     this.request = request;
     this.#journal = journalling(() => this.command);
     this.#dialog = dialog && new Dialog(dialog);
     this.#idle = idleTimeout && idleTimeout !== Infinity ? new IdleClock(idleTimeout) : undefined;
-    this.#readiness = ready === undefined ? undefined : new Readiness(ready, readyTimeout);
-    if (ipc) this.mailbox = new Mailbox(ipc, fds, maxBuffer ?? DEFAULT_MAX_BUFFER);
-    if (request.commands.length < request.stages.length) this.transforms = new Transforms(request.stages);
+    this.#readiness = readinessFor(request);
+    this.mailbox = mailboxFor(request);
+    this.transforms = transformsFor(request);
     this.channels = planChannels({
       request,
       files,
@@ -192,7 +192,7 @@ export class Launched {
     const stdin = isFed ? 'pipe' : (options.stdin ?? (verb === 'run' ? 'inherit' : 'ignore'));
     const wired = {
       ...options,
-      env: options.preferLocal ? withLocalPrograms(options.preferLocal, options) : options.env,
+      env: environmentOf(options),
       // A string is for the far side's shell, whatever ours is.
       shell: options.shell ?? (place && process.platform === 'win32' ? '/bin/sh' : undefined),
       stdin: transforms ? transforms.takeInput(stdin, files) : stdin,
@@ -234,8 +234,6 @@ export class Launched {
     this.mailbox?.begin({
       execution,
       command,
-      name: job.options.name,
-      secrets: request.secrets,
       onOverflow: (error) => this.#fail(new IOFailure('ipc', error)),
     });
   }

@@ -58,8 +58,6 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
   // A stream or descriptor among the defaults may have been closed since they were checked.
   if (options !== given) checkOptions(options, rules);
   checkCombination(options, commands);
-  if (commands.length < stages.length) checkBesideTransforms(given, options, stages);
-  if (options.ipc) checkIpc(options.ipc, stages);
 
   const capturesBoth = verb === 'runWithCapture' || verb === 'capture' || options.capture === true;
   // `lines` keeps stderr for its error's message, unless that has somewhere else to go.
@@ -117,32 +115,6 @@ function checkCombination(
   if (logger && logLevel && typeof logger[logLevel] !== 'function') {
     throw new OptionError(`Option logLevel is '${logLevel}', but the logger has no such method`);
   }
-}
-
-function checkBesideTransforms(
-  given: StartOptions,
-  { stdout }: StartOptions,
-  stages: readonly Stage[],
-): void {
-  if (given.cleanup === false)
-    throw new OptionError(
-      'Option cleanup is false, but JavaScript in a pipeline cannot outlive this process',
-    );
-  if (stdout === 'close' && 'transform' in (stages.at(-1) as Stage))
-    throw new OptionError(
-      "Option stdout is 'close', but the pipeline ends in JavaScript, which has no descriptor",
-    );
-}
-
-function checkIpc(ipc: true | 'advanced', stages: readonly Stage[]): void {
-  if (stages.length > 1 || 'transform' in (stages[0] as Stage))
-    throw new OptionError('Option ipc is a channel to one program, and not to a pipeline');
-  if (process.platform === 'win32')
-    throw new OptionError(
-      'Option ipc does not work on Windows, where only child_process can make the pipe that Node expects',
-    );
-  if (ipc === 'advanced' && (process.versions.bun || process.versions.deno))
-    throw new OptionError("Option ipc is 'advanced', which only Node can write. Pass true, for JSON");
 }
 
 function refuseCaptureOptions(

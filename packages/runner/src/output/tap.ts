@@ -1,6 +1,6 @@
 import type { Reader, Receiver } from '@brood/core/internal';
 
-/** Keeps what comes out of a pipe, from the moment that the pipe is made, for code that loads later. */
+/** Keeps what comes out of a pipe, for code that takes it at its own pace. `onChunk` must see to a limit. */
 export class Tap implements Receiver {
   readonly open = true;
   readonly chunks: Buffer[] = [];

@@ -13,7 +13,7 @@ export interface Endpoint {
   knock(): Knock;
 }
 
-/** This cannot wait for the rest to load, since the command starts at once. A fake one has no port to try. */
+/** It cannot wait for an answer, since the command starts at once. A fake one has no port to try. */
 export function baselineOf(
   condition: Exclude<ReadyCondition, string | RegExp | CallableFunction>,
   { cwd, isFake, signal }: { cwd: string; isFake: boolean; signal: AbortSignal },

@@ -3,7 +3,9 @@ import type { Decoder, Sink } from '@brood/pipe/internal';
 import type { StreamName } from '../output/captured.ts';
 import { baselineOf, type Endpoint } from './baseline.ts';
 import { isText, type ReadyCondition } from './condition.ts';
-import type { Unready, Vigil } from './vigil.ts';
+import { type Unready, Vigil } from './vigil.ts';
+
+export { someConditions } from './condition.ts';
 
 const DEFAULT_READY_TIMEOUT = 30_000;
 
@@ -15,7 +17,7 @@ export interface Watched {
   stop(cause: Cause): void;
 }
 
-/** The wait for `ready`. This part does what must be done at once, and loads the vigil, which does the rest. */
+/** The wait for `ready`. It acts on the command for what the vigil finds, and keeps the deadline. */
 export class Readiness {
   /** Why the command must not run. */
   refusal: Cause | undefined;
@@ -25,7 +27,7 @@ export class Readiness {
   readonly #timeout: number;
   readonly #over = new AbortController();
   #resolve: (match: RegExpExecArray | undefined) => void = () => {};
-  #vigil: Promise<Vigil | undefined> | undefined;
+  #vigil: Vigil | undefined;
   #cancelTimeout: (() => void) | undefined;
   #isReady = false;
   #isStopped = false;
@@ -43,12 +45,10 @@ export class Readiness {
   }
 
   sinkFor(stream: StreamName, decoder: Decoder): Sink {
-    const hear = (text: string): Promise<void> | undefined =>
-      this.#vigil?.then((vigil) => vigil?.hear(stream, text));
     return {
       label: 'ready',
       borrows: true,
-      write: (chunk) => (this.#isReady ? undefined : hear(decoder.write(chunk))),
+      write: (chunk) => void (this.#isReady || this.#vigil?.hear(stream, decoder.write(chunk))),
     };
   }
 
@@ -69,29 +69,20 @@ export class Readiness {
       return this.refusal;
     };
     for (const { label, url, before } of signs as Endpoint[]) if (before?.isOpen && !url) refuse(label);
-    this.#vigil = import('./vigil.ts').then(
-      ({ Vigil }) =>
-        this.#over.signal.aborted
-          ? undefined
-          : new Vigil(signs, {
-              isFake,
-              secrets,
-              isRunning: awaited.isRunning,
-              isStopped: () => this.#isStopped,
-              onStale: (label) => awaited.stop(refuse(label)),
-              onReady: (match) => {
-                this.#isReady = true;
-                this.#cancelTimeout?.();
-                this.#resolve(match);
-              },
-            }),
-      (error: unknown) => {
-        this.refusal ??= { kind: 'error', error };
-        return void awaited.stop(this.refusal);
+    this.#vigil = new Vigil(signs, {
+      isFake,
+      secrets,
+      isRunning: awaited.isRunning,
+      isStopped: () => this.#isStopped,
+      onStale: (label) => awaited.stop(refuse(label)),
+      onReady: (match) => {
+        this.#isReady = true;
+        this.#cancelTimeout?.();
+        this.#resolve(match);
       },
-    );
-    this.#cancelTimeout = clock.schedule(this.#timeout, async () => {
-      (await this.#vigil)?.lookLast();
+    });
+    this.#cancelTimeout = clock.schedule(this.#timeout, () => {
+      this.#vigil?.lookLast();
       if (!this.#isReady && awaited.isRunning()) awaited.stop({ kind: 'timeout', after: this.#timeout });
     });
   }
@@ -103,13 +94,14 @@ export class Readiness {
 
   /** Gives up the timer and the connections. */
   cancel(): void {
+    this.interrupt();
     this.#cancelTimeout?.();
     this.#over.abort();
   }
 
   /** The command has ended, and its own output has been heard. Gives what it never did. It may be repeated. */
   async end(): Promise<Unready | undefined> {
-    const unready = await (await this.#vigil)?.end();
+    const unready = await this.#vigil?.end();
     this.cancel();
     return unready;
   }

@@ -106,7 +106,8 @@ export class Vigil {
   #awaitEndpoint({ label, url, before, knock }: Endpoint): void {
     const wait = { label: `an answer from ${label}` };
     const staleCheck = before?.answer.then(async (address) => {
-      if (address && (!url || (await this.#serves(url, address)))) this.#around.onStale(label);
+      const isStale = address && !this.#around.isStopped() && (!url || (await this.#serves(url, address)));
+      if (isStale) this.#around.onStale(label);
     });
     if (staleCheck) this.#staleChecks.push(staleCheck);
     void this.#poll(wait, async ({ signal }) => {
@@ -130,8 +131,9 @@ export class Vigil {
     const { signal } = this.#over;
     const goesOn = (): boolean => !this.#isOver && this.#around.isRunning();
     this.#waits.add(wait);
+    // The command has yet to start.
+    await setImmediate();
     for (let pause = PAUSE.least; goesOn(); pause = Math.min(pause * PAUSE.growth, PAUSE.most)) {
-      // Awaited even if it throws at once, so that every wait is listed before the first is met.
       const isMet = await (async () => poll({ signal }))().catch((error: unknown) => {
         if (goesOn()) wait.obstacle = `last time: ${reasonOf(error)}`;
       });

@@ -2,7 +2,6 @@ import type { Writable } from 'node:stream';
 import {
   type Cause,
   type Descriptor,
-  type Ending,
   type Files,
   feedingNextStage,
   IN_PIPE,
@@ -12,17 +11,20 @@ import {
   type SpawnOptions,
   type Wire,
 } from '@brood/core/internal';
-import type { Stage } from '../command/pipeline.ts';
-import { type CheckedTransform, checkUnused } from '../command/transform-stage.ts';
+import type { CheckedTransform } from '../command/transform-stage.ts';
+import type { Request } from '../options/request.ts';
 import { Tap } from '../output/tap.ts';
-import type { Chains } from './chains.ts';
+import { Chains } from './chains.ts';
+import { checkOptionsBeside, checkUnused } from './check.ts';
 import { pipeTo } from './memory-pipe.ts';
 import type { Stretch, Surroundings } from './stretch.ts';
+
+export { lineMapper } from './map-lines.ts';
 
 /** How many chunks may wait for a stage before their writer has to. */
 const MOST_CHUNKS = 2;
 
-/** The JavaScript of a pipeline. This part lays the pipes, which cannot wait, and loads the chains that use them. */
+/** The JavaScript of a pipeline. It lays the pipes between that and the commands, and the chains do the work. */
 export class Transforms {
   /** Takes the input of a pipeline that begins with JavaScript. */
   readonly intake: Writable | undefined;
@@ -33,13 +35,14 @@ export class Transforms {
   readonly #markUsed: () => void;
   /** Our descriptor that the first stage reads, if it is JavaScript. */
   #stdin: Descriptor | undefined;
-  #loading: Promise<unknown> | undefined;
   #chains: Chains | undefined;
+  /** A failure to start comes before `begin`. */
   #cause: Cause | undefined;
-  #isCut = false;
 
-  constructor(all: readonly Stage[]) {
-    const stages = all.map((stage) => ('transform' in stage ? stage : undefined));
+  /** Throws an OptionError if the stages cannot be run. */
+  constructor(request: Request) {
+    checkOptionsBeside(request);
+    const stages = request.stages.map((stage) => ('transform' in stage ? stage : undefined));
     this.#stages = stages;
     this.#markUsed = checkUnused(stages);
     let after = 0;
@@ -87,12 +90,7 @@ export class Transforms {
           ? execution.processes[stretch.after]?.writers[0]?.stream()
           : pipeTo((reader) => pump?.receive(reader, execution.outcome));
     }
-    this.#loading = import('./chains.ts')
-      .then(({ Chains }) => {
-        this.#chains = new Chains(this.#stretches, around, this.#stdin, this.#cause);
-        if (this.#isCut) this.#chains.cut();
-      })
-      .catch((error: unknown) => around.onFailure('its JavaScript', error));
+    this.#chains = new Chains(this.#stretches, around, this.#stdin, this.#cause);
   }
 
   /** A stop has begun. */
@@ -102,15 +100,11 @@ export class Transforms {
   }
 
   cut(): void {
-    this.#isCut = true;
     this.#chains?.cut();
   }
 
   /** The commands have ended. Resolves when the JavaScript has too. */
   async finish(drainTimeout: number): Promise<void> {
-    // Without a command, this is called before `begin`.
-    await undefined;
-    await this.#loading;
     await this.#chains?.finish(drainTimeout);
     this.isRunning = false;
     for (const { source, target } of this.#stretches) {
@@ -125,10 +119,8 @@ export class Transforms {
     const places = this.#stages.flatMap((stage, index) => (stage ? [] : index));
     const all = this.#stages.map((stage, index) => {
       if (!stage) return results[places.indexOf(index)] as Outcome['results'][number];
-      const run: { ending?: Ending | undefined; elapsed: number } = this.#chains?.runOf(index) ?? {
-        elapsed: 0,
-      };
-      return resultOf(job, stage, { pid: undefined, ending: run.ending, elapsed: run.elapsed }, cause);
+      const { ending, elapsed = 0 } = this.#chains?.runOf(index) ?? {};
+      return resultOf(job, stage, { pid: undefined, ending, elapsed }, cause);
     });
     const pid = results.length > 0 ? results.at(-1)?.pid : process.pid;
     return {

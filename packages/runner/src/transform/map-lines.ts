@@ -7,18 +7,10 @@ import {
   LineSplitter,
   utf8Decoder,
 } from '@brood/pipe/internal';
-import type { TransformFunction } from './transform-stage.ts';
+import type { TransformFunction } from '../command/transform-stage.ts';
 
-type Mapped = string | undefined;
-
-/**
- * A stage of a pipeline that puts what `map` gives in place of each line, and drops the line for undefined. The text
- * is UTF-8. `map` gets a line without its ending, and what it gives is followed by LF or the `delimiter`.
- */
-export function mapLines(
-  map: (line: string) => Mapped | PromiseLike<Mapped>,
-  options: EachLineOptions = {},
-): TransformFunction {
+/** The stage behind `mapLines`. */
+export function lineMapper(map: (line: string) => unknown, options: EachLineOptions): TransformFunction {
   rules.aFunction(map, "mapLines's argument");
   checkOptions(options, LINE_RULES);
   const { maxLineLength = DEFAULT_MAX_LINE_LENGTH, delimiter } = options;
