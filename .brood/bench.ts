@@ -5,6 +5,7 @@ import { drawChart } from '../bench/chart.ts';
 import { markdown, type Report, targetRows } from '../bench/report.ts';
 import { SUITES } from '../bench/suites.ts';
 import { currentNode } from './.lib/current-node.ts';
+import { fillBlocks } from './.lib/marked-blocks.ts';
 import { inRepository, scratchFolder } from './.lib/places.ts';
 import { fetchBun } from './.lib/platforms/stands.ts';
 import { DAEMONS, needPrograms } from './.lib/system-packages.ts';
@@ -46,16 +47,7 @@ export default tool({
 
     if (!options.write) return;
     writeFileSync(inRepository('docs/performance.svg'), drawChart(reports));
-    for (const page of ['README.md', 'docs/performance.md']) fillIn(inRepository(page), blocks);
+    for (const page of [inRepository('README.md'), inRepository('docs/performance.md')])
+      writeFileSync(page, fillBlocks(readFileSync(page, 'utf8'), 'bench', blocks));
   },
 });
-
-/** Replaces what stands between `<!-- bench NAME -->` and `<!-- /bench -->`. */
-function fillIn(page: string, blocks: ReadonlyMap<string, string>): void {
-  const marked = /(<!-- bench ([\w-]+) -->).*?(<!-- \/bench -->)/gs;
-  const filled = readFileSync(page, 'utf8').replace(
-    marked,
-    (_, start, name, end) => `${start}\n${blocks.get(name)}\n${end}`,
-  );
-  writeFileSync(page, filled);
-}

@@ -1,6 +1,7 @@
-import { cpSync } from 'node:fs';
-import { join } from 'node:path';
-import { accept, arg, exec, flag, tool } from '@brood/cli';
+import { cpSync, mkdirSync, readdirSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { accept, arg, exec, flag, tool, UsageError } from '@brood/cli';
+import type { Runner } from '@brood/runner';
 import { writeFiles } from '../test-support/files.ts';
 import { installCompilers } from './.lib/addons.ts';
 import { inRepository, scratchFolder } from './.lib/places.ts';
@@ -20,16 +21,20 @@ export default tool({
   desc: 'Run the conformance suite against the packed tarballs, on each platform',
   longDesc: 'It needs Linux x64, and installs the rest from npm and, as root or in CI, with apt.',
   flags: {
-    only: flag({ accept: accept.string, desc: 'Run the cases that have this text in "subject: name"' }),
+ bundle: flag({ accept: accept.string, desc: 'Run nothing, and leave in this folder what another machine needs' }),
+ only: flag({ accept: accept.string, desc: 'Run the cases that have this text in "subject: name"' }),
   },
   args: { platforms: arg.remaining({ accept: NAMES, desc: 'By default, all' }) },
   mixins: [exec({ exitOnError: true }), scratchFolder()],
   async run({ options, exec, scratch, print, exit }) {
-    await installCompilers(exec);
-    const tarballs = await packAll(exec, scratch);
-    const project = writeFiles(join(scratch, 'project'), { 'package.json': '{ "type": "module" }' });
-    await exec.capture([...NPM_INSTALL, ...Object.values(tarballs)], { cwd: project });
-    cpSync(inRepository('conformance'), join(project, 'conformance'), { recursive: true });
+    if (options.bundle !== undefined) {
+      if (options.only !== undefined || options.platforms.length > 0)
+        throw new UsageError('A bundle has every case, for any platform: name none.');
+      return bundle(exec, resolve(options.bundle));
+    }
+    const project = join(scratch, 'project');
+    await bundle(exec, project);
+    await exec.capture(NPM_INSTALL, { cwd: project });
 
     const runner = exec.with({ cwd: project, env: NEUTRAL });
     const failed: string[] = [];
@@ -43,3 +48,14 @@ export default tool({
     exit(1);
   },
 });
+
+/** Makes a project of the tarballs and the suite, which is whole after `npm install`. */
+async function bundle(runner: Runner, folder: string): Promise<void> {
+  mkdirSync(folder, { recursive: true });
+  if (readdirSync(folder).length > 0) throw new UsageError(`The folder ${folder} is not empty.`);
+  await installCompilers(runner);
+  const tarballs = Object.entries(await packAll(runner, folder));
+  const dependencies = Object.fromEntries(tarballs.map(([name, file]) => [name, `file:${basename(file)}`]));
+  writeFiles(folder, { 'package.json': JSON.stringify({ type: 'module', dependencies }) });
+  cpSync(inRepository('conformance'), join(folder, 'conformance'), { recursive: true });
+}

@@ -6,6 +6,7 @@ import { type Exec, exec, tool } from '@brood/cli';
 import { writeFiles } from '../../test-support/files.ts';
 import { holdsWithin, isAlive, killOwn } from '../../test-support/processes.ts';
 import { inRepository, manifestOf, PACKAGES, scratchFolder } from '../.lib/places.ts';
+import { NPM_INSTALL, packAll } from '../.lib/tarballs.ts';
 
 /** A new project outside the checkout, with the programs of test/fixtures/consumer in it. */
 interface Project {
@@ -15,7 +16,6 @@ interface Project {
   readonly tarballs: Readonly<Record<string, string>>;
 }
 
-const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline'];
 /** What esbuild needs for any CommonJS dependency in an ES module, here iconv-lite. */
 const REQUIRE_BANNER =
   "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
@@ -60,18 +60,14 @@ export default tool({
   desc: 'Pack the packages, install them in each supported way, and run a command',
   mixins: [exec({ exitOnError: true }), scratchFolder()],
   async run({ exec, scratch, print }) {
-    const tarballs: Record<string, string> = {};
     for (const name of PACKAGES) {
-      const { scripts = {}, version } = manifestOf(name);
+      const { scripts = {} } = manifestOf(name);
       deepEqual(
         Object.keys(scripts).filter((script) => /install|prepare/.test(script)),
         [],
       );
-      await exec.capture(['npm', 'pack', '--pack-destination', scratch], {
-        cwd: inRepository('packages', name),
-      });
-      tarballs[`@brood/${name}`] = join(scratch, `brood-${name}-${version}.tgz`);
     }
+    const tarballs = await packAll(exec, scratch);
     for (const tarball of Object.values(tarballs)) await exec.capture(['publint', '--strict', tarball]);
     print('Packed: publint has no complaint, and no package has an install script.');
 

@@ -1,4 +1,4 @@
-// /bin/sh is dash, bash or BusyBox, by the system, so the scripts are run here under each by hand.
+// /bin/sh is dash, bash, BusyBox or zsh, by the system, so the scripts are run here under each by hand.
 import { spawn as nodeSpawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, symlinkSync } from 'node:fs';
@@ -41,7 +41,7 @@ async function builtEnvironment() {
   return Object.fromEntries(variables.map((variable) => variable.split(/=(.*)/s, 2)));
 }
 
-describe.each(['dash', 'bash', 'busybox'])('under %s', (shell) => {
+describe.each(['dash', 'bash', 'busybox', 'zsh'])('under %s', (shell) => {
   /** Runs the guardian as if its parent had just died. */
   async function guard(entries: string[], { env = {}, interrupts = '' } = {}) {
     const ledger = new Ledger();
