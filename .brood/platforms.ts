@@ -21,8 +21,11 @@ export default tool({
   desc: 'Run the conformance suite against the packed tarballs, on each platform',
   longDesc: 'It needs Linux x64, and installs the rest from npm and, as root or in CI, with apt.',
   flags: {
- bundle: flag({ accept: accept.string, desc: 'Run nothing, and leave in this folder what another machine needs' }),
- only: flag({ accept: accept.string, desc: 'Run the cases that have this text in "subject: name"' }),
+    bundle: flag({
+      accept: accept.string,
+      desc: 'Run nothing, and leave in this folder what another machine needs',
+    }),
+    only: flag({ accept: accept.string, desc: 'Run the cases that have this text in "subject: name"' }),
   },
   args: { platforms: arg.remaining({ accept: NAMES, desc: 'By default, all' }) },
   mixins: [exec({ exitOnError: true }), scratchFolder()],

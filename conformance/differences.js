@@ -30,6 +30,17 @@ export const DIFFERENCES = {
     what: '`ipc` is an OptionError',
     why: 'Node expects a special kind of pipe there, which only `child_process` can make',
   },
+  'unseen-timers': {
+    on: ['bun'],
+    what: '`trackLeaks` finds no timers',
+    why: "Bun's `async_hooks` does not report them",
+    fails: ['leaks: a timer is found, with the line that set it'],
+  },
+  'inherited-descriptors': {
+    on: ['deno'],
+    what: 'A child also gets the descriptors above 2 that your process inherited, and second copies of those that it is given',
+    why: 'Deno leaves them open in its children, and has no call that marks them to be closed',
+  },
   'no-signals': {
     on: WINDOWS,
     what: 'A stop ends the tree at once, with no grace. The result names the signal that you sent, and a kill from elsewhere is an exit code',

@@ -12,7 +12,12 @@ test.each([
   ['a case that fails', false, { a: passes, b: fails }, {}],
   ['no case', false, {}, {}],
   ['a failure that an entry lists', true, { a: fails }, { odd: { on: ['bun'], fails: ['a'] } }],
-  ['a failure that is listed for another platform', false, { a: fails }, { odd: { on: ['deno'], fails: ['a'] } }],
+  [
+    'a failure that is listed for another platform',
+    false,
+    { a: fails },
+    { odd: { on: ['deno'], fails: ['a'] } },
+  ],
   ['a listed case that passes', false, { a: passes }, { odd: { on: ['bun'], fails: ['a'] } }],
   ['a listed case that does not exist', false, { a: passes }, { odd: { on: ['bun'], fails: ['b'] } }],
   ['an entry that a case asks for', true, { a: asks }, { odd: { on: ['bun'] } }],
@@ -25,7 +30,9 @@ test.each([
 test('no case asks which platform it is on', () => {
   const folder = new URL('../conformance/cases/', import.meta.url);
   const asking = readdirSync(folder).filter((file) =>
-    /process\.(?:platform|arch|versions)|\b(?:Bun|Deno)\.\w/.test(readFileSync(new URL(file, folder), 'utf8')),
+    /process\.(?:platform|arch|versions)|\b(?:Bun|Deno)\.\w/.test(
+      readFileSync(new URL(file, folder), 'utf8'),
+    ),
   );
   expect(asking).toEqual([]);
 });

@@ -1,6 +1,7 @@
-import { equal } from 'node:assert/strict';
+import { equal, ok } from 'node:assert/strict';
+import { chmodSync } from 'node:fs';
 import { spawnAndWait } from '@brood/core';
-import { capture, engineInfo, OptionError, run } from '@brood/runner';
+import { capture, engineInfo, OptionError, run, runWithCapture } from '@brood/runner';
 import { rejection } from '../support/rejection.js';
 
 export default {
@@ -24,5 +25,23 @@ export default {
       `import { replaceProcess } from '@brood/core'; await replaceProcess(${JSON.stringify(inner)})`,
     );
     equal(await capture(outer, { input: 'through', expectedExitCodes: [6] }), 'through');
+  },
+
+  async 'a script with no #! line is for sh'({ file, differs }) {
+    const program = file('bare', 'echo "$1"');
+    chmodSync(program, 0o755);
+    if (differs('cmd-lines')) ok(!(await runWithCapture([program, 'a b'], { throwOnError: false })).ok);
+    else equal(await capture([program, 'a b']), 'a b\n');
+  },
+
+  async 'a child does not get the descriptors that we inherited'({ script, file, differs }) {
+    const inherited = file('inherited', '');
+    const inner = script(
+      `import { statSync } from 'node:fs';
+      try { console.log(statSync('/dev/fd/9').ino === statSync(process.argv[2]).ino) } catch { console.log(false) }`,
+      inherited,
+    );
+    const outer = script(`import { run } from '@brood/runner'; await run(${JSON.stringify(inner)})`);
+    equal(await capture(outer, { fds: { 9: { file: inherited } } }), `${differs('inherited-descriptors')}\n`);
   },
 };

@@ -1,5 +1,5 @@
-import { deepEqual, equal } from 'node:assert/strict';
-import { FailedError, isolate, MemorySink, TimeoutError } from '@brood/runner';
+import { deepEqual, equal, match } from 'node:assert/strict';
+import { FailedError, isolate, MemorySink, SerializationError, TimeoutError } from '@brood/runner';
 import { rejection } from '../support/rejection.js';
 
 export default {
@@ -41,5 +41,16 @@ export default {
 
   async 'reports an exit'() {
     equal((await rejection(FailedError, () => isolate(() => process.exit(5)))).result.exitCode, 5);
+  },
+
+  async 'throws what a callback throws, and a rejection that nobody handles'() {
+    const late = () => new Promise(() => setTimeout(() => JSON.parse('{')));
+    await rejection(SyntaxError, () => isolate(late));
+    await rejection(URIError, () => isolate(() => new Promise(() => void Promise.reject(new URIError()))));
+  },
+
+  async 'explains a variable from outside'() {
+    const outside = Math.random();
+    match((await rejection(SerializationError, () => isolate(() => outside))).message, /uses outside from/);
   },
 };

@@ -29,15 +29,15 @@ export function watchTimers(): Watch {
       [...timers].flatMap(([timer, { stack }]) => {
         const caller = timer._destroyed || !timer.hasRef() ? undefined : callerIn(String(stack));
         if (caller === undefined || TEST_RUNNER.test(caller)) return [];
-        const what = `${timer._repeat === null ? 'timer' : 'interval'} of ${timer._idleTimeout} ms`;
+        const what = `${timer._repeat ? 'interval' : 'timer'} of ${timer._idleTimeout} ms`;
         return { kind: 'timer', description: `${what}, set ${caller}` };
       }),
     stop: () => void hook.disable(),
   };
 }
 
-/** The innermost frame that is not Node's own. */
+/** The innermost frame that is not Node's own, or Deno's. */
 function callerIn(stack: string): string | undefined {
   const frames = stack.split('\n').slice(1);
-  return frames.find((frame) => !/[( ]node:|\(<anonymous>\)/.test(frame))?.trim();
+  return frames.find((frame) => !/[( ](?:node|ext):|\(<anonymous>\)/.test(frame))?.trim();
 }

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { isSystemError } from '../../errors.ts';
 import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
-import { requireProgram } from '../../plan/program.ts';
+import { bareScriptCommand, requireProgram } from '../../plan/program.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
 import { IN_PIPE, type Wire } from '../../plan/wires.ts';
 import { fs } from '../../system/builtins.ts';
@@ -31,7 +31,7 @@ function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
   const [input] = plan.wires;
   if (input?.kind === 'link' && !(input.from as SocketReader).canBeHandedOn)
     return startRelayed(plan, input.from, onEnd);
-  const child = withExactArguments(plan.program, () => spawnChild(plan));
+  const child = spawnProgramOrScript(plan);
   const { pid } = child;
   child.on('error', (error) => {
     if (pid === undefined) onEnd({ exitCode: null, signal: null, failure: new StartFailure(error) });
@@ -63,6 +63,17 @@ function startRelayed(plan: Plan, from: Reader, onEnd: (ending: Ending) => void)
   const stdin = started.writers[0]?.stream();
   if (stdin) relay(from, stdin);
   return started;
+}
+
+/** glibc gives a script with no `#!` line to sh by itself. musl and Bun do not. */
+function spawnProgramOrScript(plan: Plan): ChildProcess {
+  try {
+    return withExactArguments(plan.program, () => spawnChild(plan));
+  } catch (error) {
+    const argv = error instanceof StartFailure && error.cause.code === 'ENOEXEC' && bareScriptCommand(plan);
+    if (!argv || platform === 'win32') throw error;
+    return spawnChild({ ...plan, program: argv[0], argv });
+  }
 }
 
 function spawnChild(plan: Plan): ChildProcess {

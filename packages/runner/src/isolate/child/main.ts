@@ -44,6 +44,12 @@ function encodeAnswer(answer: Answer): Buffer {
   }
 }
 
+/** Whether the function listens, besides us. `node:domain`, which Deno always loads, adds a listener that handles nothing. */
+function isHandled(event: string): boolean {
+  const listeners = (process as NodeJS.EventEmitter).listeners(event);
+  return listeners.filter(({ name }) => name !== 'domainUncaughtExceptionClear').length > 1;
+}
+
 /** `node -e` makes globals of the built-in modules, so a captured `path` or `url` would be found, and be wrong. */
 function removeEvalGlobals(): void {
   const { builtinModules } = process.getBuiltinModule('node:module');
@@ -58,9 +64,16 @@ setImmediate(() => {
   removeEvalGlobals();
   const task: Task = JSON.parse(receive().toString());
   const { args } = decode<{ args: unknown[] }>(receive());
-  process.on('beforeExit', () => finish({ kind: 'stalled' }));
+  // Bun reports a last unhandled rejection only after this event.
+  process.on('beforeExit', () => setImmediate(finish, { kind: 'stalled' }));
   process.on('uncaughtException', (error) => {
-    if (process.listenerCount('uncaughtException') === 1) finish(failure(error, task));
+    if (!isHandled('uncaughtException')) finish(failure(error, task));
   });
+  // Bun does not pass these on as uncaught exceptions.
+  if (process.versions.bun) {
+    process.on('unhandledRejection', (error) => {
+      if (!isHandled('unhandledRejection')) process.emit('uncaughtException', error as Error);
+    });
+  }
   void call(task, args).then(finish);
 });

@@ -105,7 +105,7 @@ export function capturedBy(error: unknown, { target }: Task): Answer | undefined
   if (!('source' in target) || !(error instanceof ReferenceError)) return undefined;
   const name = /^(\S+) is not defined$/.exec(error.message)?.[1];
   const thrownAt = /^ +at .*/m.exec(String(error.stack))?.[0];
-  if (!name || !thrownAt?.includes(`${SOURCE_NAME}:`)) return undefined;
+  if (!name || !new RegExp(`${SOURCE_NAME}[:,]`).test(thrownAt ?? '')) return undefined;
   return { kind: 'unserializable', reason: outside(asWritten(name, target.source)) };
 }
 
