@@ -1,5 +1,6 @@
 import { ask } from '../../system/ask.ts';
 import { fs } from '../../system/builtins.ts';
+import { isLinux } from '../../system/platform.ts';
 import type { Terminal, TerminalModes } from '../engine.ts';
 
 /** Node can neither read a terminal's modes nor take its foreground, so `stty` does the first and nothing the second. */
@@ -25,7 +26,9 @@ function stty(argument: string): string | undefined {
   let fd: number | undefined;
   try {
     fd = fs.openSync('/dev/tty', fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
-    return ask('stty', [argument], fd);
+    // Deno's spawnSync takes no descriptor for stdin. Not every stty can be told the device instead.
+    const device = process.versions.deno ? [isLinux() ? '-F' : '-f', '/dev/tty'] : [];
+    return ask('stty', [...device, argument], fd);
   } catch {
     return undefined;
   } finally {
