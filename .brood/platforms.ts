@@ -59,6 +59,7 @@ async function bundle(runner: Runner, folder: string): Promise<void> {
   await installCompilers(runner);
   const tarballs = Object.entries(await packAll(runner, folder));
   const dependencies = Object.fromEntries(tarballs.map(([name, file]) => [name, `file:${basename(file)}`]));
+  dependencies['@lydell/node-pty'] = '~1.1.0';
   writeFiles(folder, { 'package.json': JSON.stringify({ type: 'module', dependencies }) });
   cpSync(inRepository('conformance'), join(folder, 'conformance'), { recursive: true });
 }

@@ -76,6 +76,11 @@ export const DIFFERENCES = {
     what: "`processGroup: 'new'` needs `cleanup: false`, and `'inherit'` cannot have it",
     why: 'Node has one switch for both',
   },
+  'no-pty': {
+    on: [...WINDOWS, 'deno'],
+    what: '`pty` is an OptionError',
+    why: "A Windows pseudo-console redraws output in place of passing it on, and Deno cannot use node-pty's descriptors",
+  },
   'no-unix-options': {
     on: WINDOWS,
     what: "`umask`, `rlimits`, `chroot`, `uid`, `gid` and `'close'` are OptionErrors",

@@ -4,7 +4,7 @@
 set -eu
 
 [ $# -gt 0 ] || set -- cc:build-essential zsh:zsh fish:fish ps:procps script:bsdutils prlimit:util-linux git:git less:less patchelf:patchelf \
-  busybox:busybox tmux:tmux perl:perl
+  busybox:busybox tmux:tmux perl:perl ssh-keygen:openssh-client
 PATH=$PATH:/usr/sbin
 missing=
 for need; do

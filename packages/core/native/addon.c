@@ -16,6 +16,7 @@
 
 #include "descriptors.h"
 #include "launch.h"
+#include "pty.h"
 #include "terminal.h"
 
 #define ARGUMENTS(count) \
@@ -270,6 +271,26 @@ static napi_value js_restore_terminal(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+static napi_value js_open_pty(napi_env env, napi_callback_info info) {
+  ARGUMENTS(3);
+  unsigned index = 0;
+  int master = pty_open(boolean(env, args[0]), boolean(env, args[1]), boolean(env, args[2]), &index);
+  if (master < 0) return number(env, master);
+  if (descriptor_adopt(env, master)) return NUMBERS(master, index);
+  close(master);
+  return number(env, -ENOMEM);
+}
+
+static napi_value js_resize_pty(napi_env env, napi_callback_info info) {
+  DESCRIPTOR_ARGUMENTS(3);
+  return number(env, pty_resize(descriptor->fd, (int)integer(env, args[1]), (int)integer(env, args[2])));
+}
+
+static napi_value js_is_canonical(napi_env env, napi_callback_info info) {
+  DESCRIPTOR_ARGUMENTS(1);
+  return number(env, pty_is_canonical(descriptor->fd));
+}
+
 static napi_value js_probe(napi_env env, napi_callback_info info) {
   (void)info;
   return number(env, -launch_probe());
@@ -284,6 +305,7 @@ NAPI_MODULE_INIT() {
       FUNCTION("close", js_close),   FUNCTION("release", js_release), FUNCTION("probe", js_probe),
       FUNCTION("writeNow", js_write_now), FUNCTION("environmentVersion", js_environment_version),
       FUNCTION("terminalModes", js_terminal_modes), FUNCTION("restoreTerminal", js_restore_terminal),
+      FUNCTION("openPty", js_open_pty), FUNCTION("resizePty", js_resize_pty), FUNCTION("isCanonical", js_is_canonical),
   };
   if (table_create(env)) napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   else napi_throw_error(env, "ENOMEM", "out of memory");

@@ -9,6 +9,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
@@ -125,6 +126,7 @@ IN_CHILD static Step become_program(Launch *launch, bool in_child) {
   long count = (long)launch->source_count;
   if (launch->group >= 0 && syscall(SYS_setpgid, 0, (pid_t)launch->group) < 0) return STEP_GROUP;
   if (!arrange_descriptors(launch->sources, count)) return STEP_DESCRIPTORS;
+  if (launch->group == GROUP_SESSION && (syscall(SYS_setsid) < 0 || syscall(SYS_ioctl, 0, TIOCSCTTY, 0L) < 0)) return STEP_DESCRIPTORS;
   // In place, Node's threads still use their descriptors; execve closes those.
   if (in_child && syscall(SYS_close_range, count, ~0U, 0) < 0) return STEP_DESCRIPTORS;
   if (launch->umask >= 0) syscall(SYS_umask, (mode_t)launch->umask);

@@ -7,6 +7,9 @@
 // What a descriptor of the new program can be, besides a copy of one of ours.
 enum { SOURCE_CLOSED = -1, SOURCE_NULL = -2 };
 
+// In place of a group: a new session, whose terminal is descriptor 0.
+enum { GROUP_SESSION = -2 };
+
 // A tree's mark is a soft limit from LEAST_MARK up, as in src/tree/marker.ts. The other two stand in for one.
 #define LEAST_MARK (INT64_C(1) << 52)
 enum { MARK_NONE = 0, MARK_CLEAR = -1 };

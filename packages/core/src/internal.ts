@@ -11,7 +11,7 @@ import {
   oneOf,
   rule,
 } from './checking/rules.ts';
-import { nextTurn, now, pause, schedule } from './system/clock.ts';
+import { later, nextTurn, now, pause, schedule } from './system/clock.ts';
 
 // To check options, and refuse them in the same words.
 export {
@@ -28,7 +28,7 @@ export {
 } from './checking/rules.ts';
 // To use the engine, or to stand in for it.
 export { ensureGuardian } from './cleanup/guardian.ts';
-export type { Ending, Engine, Process } from './engine/engine.ts';
+export type { Ending, Engine, Process, Pty, PtySettings } from './engine/engine.ts';
 export {
   engineFor,
   intercept,
@@ -55,7 +55,7 @@ export { feedingNextStage, IN_PIPE, type Wire } from './plan/wires.ts';
 export { refusePipes } from './spawn.ts';
 export { ChildHandle, type Verdict } from './supervise/child-handle.ts';
 export { Execution } from './supervise/execution.ts';
-export { type Job, planJob, secretsOfJob } from './supervise/job.ts';
+export { type Job, type PlannedStage, planJob, secretsOfJob } from './supervise/job.ts';
 export { type Cause, type Outcome, resultOf } from './supervise/outcome.ts';
 export { streamsOf } from './supervise/streams.ts';
 export { DEFAULT_PATH, inspect } from './system/paths.ts';
@@ -90,4 +90,4 @@ export { loadDependency } from './system/builtins.ts';
 export { keepForGood, watchKeeping } from './system/keep-for-good.ts';
 
 /** Only `schedule` follows a test's fake timers. */
-export const clock = { nextTurn, now, pause, schedule };
+export const clock = { later, nextTurn, now, pause, schedule };

@@ -32,6 +32,7 @@ export type { Recorder, RunEvent } from './log/events.ts';
 export type { Logger, LogLevel } from './log/log.ts';
 export { setDefaults } from './options/defaults.ts';
 export type { CaptureOptions, Defaults, LinesOptions, RunOptions, StartOptions } from './options/options.ts';
+export type { PtyOptions } from './options/pty.ts';
 export type { ReadyCondition } from './ready/condition.ts';
 export {
   AbortError,

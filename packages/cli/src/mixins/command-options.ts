@@ -17,7 +17,8 @@ export function surroundings(
 
   for (const name of ['stdout', 'stderr'] as const) {
     const target =
-      chosen[name] ?? (inherits && !(name === 'stderr' && chosen.mergeOutput) ? name : undefined);
+      chosen[name] ??
+      (inherits && !(name === 'stderr' && (chosen.mergeOutput || chosen.pty)) ? name : undefined);
     const own = target === 'inherit' ? name : target;
     if ((own === 'stdout' || own === 'stderr') && context[own] !== process[own]) options[name] = context[own];
   }

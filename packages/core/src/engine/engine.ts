@@ -18,7 +18,34 @@ export interface Engine {
   makePipe?(): { readonly reader: Reader; readonly fd: number; closeFd(): void };
   /** Writes what fits, even to a blocking descriptor, and gives the count. Undefined if it cannot for this one. */
   writeNow?(fd: number, bytes: Buffer): number | undefined;
+  /** A terminal for a child. Throws the system's error. */
+  openPty?(settings: PtySettings): Pty;
   readonly terminal?: Terminal;
+}
+
+export interface PtySettings {
+  readonly columns: number;
+  readonly rows: number;
+  readonly echo: boolean;
+  readonly crlf: boolean;
+  /** Whether Ctrl-S stops the output. */
+  readonly flowControl: boolean;
+}
+
+/** Our side of a pseudo-terminal. It is not used after `close`. */
+export interface Pty {
+  /** It does not block. */
+  readonly fd: number;
+  /** The child's side. */
+  readonly path: string;
+  /** To be called once the caller has that side open. */
+  opened?(): void;
+  /** Calls back for as long as `fd` is readable, and returns a function that pauses that. Undefined if it cannot. */
+  watch?(onReadable: () => void): ((paused: boolean) => void) | undefined;
+  resize(columns: number, rows: number): void;
+  /** Whether the kernel gathers input into lines. */
+  isCanonical(): boolean;
+  close(): void;
 }
 
 /** This process's controlling terminal. */
@@ -26,6 +53,9 @@ export interface Terminal {
   /** Reading the modes takes a process, and so is worth avoiding. */
   readonly isCostly: boolean;
   modes(): TerminalModes | undefined;
+  isInForeground(): boolean;
+  /** Has it show output as it is, with no CR added. */
+  passOutput(): void;
   /** Takes the foreground back from any of `groups` if it can, and then, only in the foreground, sets the modes. */
   restore(modes: TerminalModes | undefined, groups: readonly number[]): void;
 }

@@ -23,6 +23,8 @@ export interface Plan {
   readonly group: 'new' | 'inherit' | number;
   /** The options of these names, for a system that must be told them at the start. */
   readonly tree: { readonly killTree: boolean; readonly killDaemons: boolean; readonly cleanup: boolean };
+  /** The path of the terminal that its first three wires are. It leads a new session, which has that terminal. */
+  readonly pty?: string;
   readonly uid: number | undefined;
   readonly gid: number | undefined;
   readonly umask: number | undefined;

@@ -8,11 +8,13 @@ export const util: typeof import('node:util') = process.getBuiltinModule('node:u
  * Loads a dependency on first use, without `await`. An application bundled to one file has no `node_modules`,
  * so `bundled` holds a plain `require` for its bundler to find.
  */
-export function loadDependency<Module>(name: string, from: string, bundled: () => unknown): Module {
+export function loadDependency<Module>(name: string, from: string, bundled?: () => unknown): Module {
   try {
+    // If the last thing that Node looked at was a pipe, its `require` follows no links, and so misses pnpm's packages.
+    fs.statSync(process.execPath, { throwIfNoEntry: false });
     return process.getBuiltinModule('node:module').createRequire(from)(name);
   } catch (error) {
-    if (typeof require !== 'function') throw error;
+    if (!bundled || typeof require !== 'function') throw error;
     return bundled() as Module;
   }
 }

@@ -1,5 +1,9 @@
 // Taken at import, so that a test's fake timers cannot freeze the polling of real processes.
-const { setTimeout: realSetTimeout, setImmediate: realSetImmediate } = globalThis;
+const {
+  setTimeout: realSetTimeout,
+  setImmediate: realSetImmediate,
+  clearTimeout: realClearTimeout,
+} = globalThis;
 const { hrtime } = process;
 
 /** Node fires a timer at once if its delay is longer than this. */
@@ -18,6 +22,17 @@ export function pause(delay: number): Promise<void> {
 /** Resolves when the event loop has dealt with this turn's I/O. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => realSetImmediate(resolve));
+}
+
+/** Calls `action` after a short delay, or with 0 in the next turn. Returns a function that cancels it. */
+export function later(delay: number, action: () => void): () => void {
+  let cancelled = false;
+  const timer =
+    delay > 0 ? realSetTimeout(action, delay) : void realSetImmediate(() => cancelled || action());
+  return () => {
+    cancelled = true;
+    realClearTimeout(timer);
+  };
 }
 
 /**

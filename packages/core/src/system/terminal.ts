@@ -1,3 +1,4 @@
+import { ask } from './ask.ts';
 import { fs } from './builtins.ts';
 
 let terminal: boolean | undefined;
@@ -15,4 +16,19 @@ export function hasTerminal(): boolean {
     if (!/^E[MN]FILE$/.test(String((error as NodeJS.ErrnoException).code))) terminal = false;
   }
   return terminal ?? false;
+}
+
+/** Whether our group is the one that may use our terminal. */
+export function isInForeground(): boolean {
+  try {
+    const [, , group, , , foreground] = fs
+      .readFileSync('/proc/self/stat', 'latin1')
+      .replace(/^.*\) /s, '')
+      .split(' ');
+    return group === foreground;
+  } catch {
+    return /^\s*(\d+)\s+\1\s*$/.test(
+      ask('ps', ['-o', 'pgid=', '-o', 'tpgid=', '-p', String(process.pid)]) ?? '',
+    );
+  }
 }

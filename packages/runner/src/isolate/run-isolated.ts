@@ -69,7 +69,7 @@ function prepare(
         ...own,
         name: merged.name ?? (label ? `isolate:${label}` : 'isolate'),
         stdout: merged.stdout ?? 'inherit',
-        stderr: merged.mergeOutput ? own.stderr : (merged.stderr ?? 'inherit'),
+        stderr: merged.mergeOutput || merged.pty ? own.stderr : (merged.stderr ?? 'inherit'),
         env: { ...own.env, [PROGRAM_VARIABLE]: `${program}//# sourceURL=${PROGRAM_NAME}` },
         fds: { ...own.fds, [CHANNEL]: 'pipe' },
         throwOnError: false,

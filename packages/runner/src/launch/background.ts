@@ -1,6 +1,7 @@
 import { type Child, ChildHandle, OptionError, rules, streamsOf } from '@brood/core/internal';
 import { type Destination, shield } from '@brood/pipe/internal';
 import type { StartOptions } from '../options/options.ts';
+import { aSize } from '../options/pty.ts';
 import type { StreamName } from '../output/captured.ts';
 import type { ReadyMatch } from '../ready/condition.ts';
 import type {
@@ -53,6 +54,8 @@ export interface BackgroundChild<Options = StartOptions, Throws extends boolean 
   }): Promise<WithOutput<Options, ResultWhen<Throws>> | undefined>;
   /** Sends `killSignal`, and SIGKILL after `killGrace`. Resolves when the tree is gone, however it ended. */
   stop(): Promise<WithOutput<Options, SuccessResult | FailureResult>>;
+  /** Changes the size of the terminal of option `pty`, which sends SIGWINCH. Harmless once the command has ended. */
+  resize(columns: number, rows: number): void;
   /**
    * Ends a `'pipe'` stream, and sends its unread bytes and all later ones to `destination`. `wait()` then covers
    * their delivery. If the command had ended already, the promise that this returns does.
@@ -103,6 +106,14 @@ export class BackgroundHandle extends ChildHandle<RunResult> {
 
   ready(): Promise<RegExpExecArray | undefined> {
     return this.#launched.ready();
+  }
+
+  resize(columns: number, rows: number): void {
+    const { pty } = this.#launched;
+    if (!pty) throw new OptionError('Only a terminal can be resized. Start the command with pty: true');
+    aSize(columns, 'The number of columns');
+    aSize(rows, 'The number of rows');
+    pty.resize(columns, rows);
   }
 
   redirect(stream: StreamName, destination: Destination): Promise<void> {

@@ -61,7 +61,7 @@ export class Channel implements Flow {
     const keeper = this.captured ?? this.lines;
     const chosen = output ?? (keeper || verb === 'start' ? 'ignore' : 'inherit');
     const watchers = around.watchers(stream, encoding);
-    const isWatched = keeper !== undefined || watchers.length > 0;
+    const isWatched = keeper !== undefined || watchers.length > 0 || Boolean(options.pty);
     const isOurs = stream === streamFromJavaScript(around.request);
     // A command on another machine cannot be handed a descriptor of ours.
     const isFar = place !== undefined && chosen !== 'ignore';
@@ -103,7 +103,11 @@ export function planChannels(around: Surroundings): Record<StreamName, Channel> 
   const stdout = new Channel('stdout', options.stdout, around);
   // One pipe for one destination keeps the order in which the child wrote.
   const shares = stdout.isShareable && options.stderr === options.stdout && options.argv0 === undefined;
-  const stderr = new Channel('stderr', options.mergeOutput || shares ? 'merge' : options.stderr, around);
+  const stderr = new Channel(
+    'stderr',
+    options.mergeOutput || options.pty || shares ? 'merge' : options.stderr,
+    around,
+  );
   const encoding = (['encoding', 'stdoutEncoding', 'stderrEncoding'] as const).find((name) => given[name]);
   if (encoding && !stdout.isDecoded && !stderr.isDecoded) {
     throw new OptionError(

@@ -23,13 +23,14 @@ import { echoCaptured } from '../output/echo.ts';
 import { type Encoding, UTF8 } from '../output/encoding.ts';
 import { IdleClock } from '../output/idle.ts';
 import { textSink } from '../output/text-sink.ts';
+import type { PtySession } from '../pty/session.ts';
 import type { Readiness } from '../ready/readiness.ts';
 import { Journal, type Journalling } from '../report/journal.ts';
 import { type Evidence, IOFailure, judge, judgeSafely } from '../report/verdict.ts';
 import type { RunResult } from '../result/result.ts';
 import type { Transforms } from '../transform/transforms.ts';
 import { type Channel, planChannels, streamFromJavaScript } from './channel.ts';
-import { environmentOf, mailboxFor, readinessFor, transformsFor } from './on-demand.ts';
+import { environmentOf, mailboxFor, ptyFor, readinessFor, transformsFor } from './on-demand.ts';
 
 /**
  * The one path of every call: check it, wire its streams, have core execute it, and judge the outcome.
@@ -50,6 +51,7 @@ export class Launched {
   readonly command: string;
   readonly channels: Record<StreamName, Channel>;
   readonly execution: Execution;
+  readonly pty: PtySession | undefined;
   /** Never rejects. */
   readonly verdict: Promise<Verdict<RunResult>>;
   readonly mailbox: Mailbox | undefined;
@@ -78,6 +80,7 @@ export class Launched {
     this.#readiness = readinessFor(request);
     this.mailbox = mailboxFor(request);
     this.transforms = transformsFor(request);
+    this.pty = ptyFor(request, files);
     this.channels = planChannels({
       request,
       files,
@@ -99,6 +102,7 @@ export class Launched {
       this.execution = this.#execute(() => handle(this), passage);
     } catch (error) {
       this.#readiness?.cancel();
+      this.pty?.end();
       throw error;
     }
     const followed = passage?.follow(this.execution, (error) => this.#fail(new IOFailure('stdin', error)));
@@ -184,28 +188,31 @@ export class Launched {
 
   #plan(files: Files, passage: Passage | undefined): Job {
     const { options, verb, commands, secrets, place } = this.request;
-    const { transforms, mailbox } = this;
+    const { transforms, mailbox, pty } = this;
     if (verb !== 'start')
       refusePipes({ options: options as SpawnOptions }, `${verb}() gives no stream to use. Call start()`);
     guardInput(options.input, files);
     const isFed = options.input !== undefined || options.dialog !== undefined;
     const stdin = isFed ? 'pipe' : (options.stdin ?? (verb === 'run' ? 'inherit' : 'ignore'));
+    const env = environmentOf(options);
     const wired = {
       ...options,
-      env: environmentOf(options),
+      env,
       // A string is for the far side's shell, whatever ours is.
       shell: options.shell ?? (place && process.platform === 'win32' ? '/bin/sh' : undefined),
       stdin: transforms ? transforms.takeInput(stdin, files) : stdin,
       stdout: this.channels.stdout.target,
       stderr: this.channels.stderr.target,
+      ...pty?.overrides(env),
     } as SpawnOptions;
-    return planJob(
+    const job = planJob(
       commands,
       mailbox?.addTo(wired) ?? wired,
       files,
       { options, secrets, host: place?.host, engineFor: passage?.engineFor },
       (wires, index) => (transforms ?? mailbox)?.rewire(wires, index) ?? wires,
     );
+    return pty?.attach(job) ?? job;
   }
 
   #watchers(stream: StreamName, encoding: Encoding): Sink[] {
@@ -238,10 +245,10 @@ export class Launched {
     });
   }
 
-  #feed(input: Input | undefined): void {
-    if (input === undefined) return;
+  #feed(given: Input | undefined): void {
     const stdin = this.transforms?.intake ?? this.execution.processes[0]?.writers[0]?.stream();
-    if (!stdin) return;
+    const input = stdin && this.pty ? this.pty.begin(stdin, given) : given;
+    if (input === undefined || !stdin) return;
     const onFailure = (error: unknown): void => this.#fail(new IOFailure('stdin', error));
     this.#releaseInput = feed(input, stdin, this.#journal.sinkFor('stdin', UTF8), onFailure);
   }
@@ -258,6 +265,7 @@ export class Launched {
     const whole = this.transforms?.complete(this.job, outcome);
     const { results, cause = this.#readiness?.refusal } = whole ?? outcome;
     const closing = this.#releaseInput?.();
+    this.pty?.end(outcome);
     if (closing) await closing;
     const { request } = this;
     const ioFailure = this.#ioFailure;

@@ -7,6 +7,7 @@ import type { Logger, LogLevel } from '../log/log.ts';
 import type { StreamName } from '../output/captured.ts';
 import type { ReadyCondition } from '../ready/condition.ts';
 import type { CapturedOutput, RunResult } from '../result/result.ts';
+import type { PtyOptions } from './pty.ts';
 
 type Output = Destination | 'inherit' | 'close' | 'merge';
 
@@ -50,6 +51,8 @@ export interface RunOptions extends Omit<SpawnOptions, 'stdin' | 'stdout' | 'std
   readonly logCommand?: string | boolean | undefined;
   /** Gets as data the events that a logger gets as text. */
   readonly recorder?: Recorder | undefined;
+  /** Gives the child a terminal of its own. Both of its output streams arrive as stdout. Default: `false`. */
+  readonly pty?: boolean | PtyOptions | undefined;
   /** `false` judges a pipeline by its last stage alone. Default: `true`. */
   readonly pipefail?: boolean | undefined;
   /**

@@ -15,6 +15,7 @@ import { encodingNamed } from '../output/encoding.ts';
 import { withDefaults } from './defaults.ts';
 import type { AnyOptions, Defaults, StartOptions } from './options.ts';
 import { type Place, placeOf } from './place.ts';
+import { settlePty } from './pty.ts';
 import { checkRivals, LINES_RULES, RUN_RULES, refuseOthersOptions, START_RULES } from './rules.ts';
 
 /** One use of a function of the runner, not yet checked. */
@@ -54,7 +55,8 @@ export function checkCall({ verb, command, options: given = {}, defaults, site }
   checkOptions(given, rules);
   checkRivals(given);
   refuseIdleOptions(given, commands);
-  const options = withDefaults(defaults, given);
+  const isOneProgram = stages.length === 1 && commands.length === 1;
+  const options = settlePty(withDefaults(defaults, given), given, isOneProgram);
   // A stream or descriptor among the defaults may have been closed since they were checked.
   if (options !== given) checkOptions(options, rules);
   checkCombination(options, commands);

@@ -14,6 +14,7 @@ import { aLogger, LOG_LEVELS } from '../log/log.ts';
 import { anEncoding } from '../output/encoding.ts';
 import loadReadiness from '../ready/readiness.ts?later';
 import type { Defaults, LinesOptions, StartOptions } from './options.ts';
+import { aPty } from './pty.ts';
 
 const OUTPUT_KEYWORDS = ['inherit', 'ignore', 'close', 'pipe', 'merge'];
 
@@ -60,6 +61,7 @@ export const RUN_RULES: Rules<Defaults> = {
   logLevel: (level, name) => level === false || rules.oneOf(LOG_LEVELS, ' or false')(level, name),
   logCommand: (text, name) => typeof text === 'boolean' || rules.aText(text, name),
   recorder: rules.aFunction,
+  pty: aPty,
   pipefail: rules.aBoolean,
   preferLocal: (from, name) =>
     typeof from === 'string' || from instanceof URL ? rules.aPath(from, name) : rules.aBoolean(from, name),

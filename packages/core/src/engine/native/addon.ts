@@ -26,6 +26,10 @@ export interface Addon {
   /** See native/terminal.h. */
   terminalModes(): number[] | undefined;
   restoreTerminal(modes: readonly number[], groups: readonly number[]): void;
+  /** See native/pty.h. */
+  openPty(echo: boolean, crlf: boolean, flowControl: boolean): [master: number, number: number] | number;
+  resizePty(master: number, columns: number, rows: number): number;
+  isCanonical(master: number): number;
   probe(): number;
   /** Grows when the process's environment changes. Only the main thread can tell, and only under glibc. */
   environmentVersion(): number;
@@ -53,6 +57,7 @@ export const STEPS: readonly StartStep[] = [
 ];
 export const SOURCE_CLOSED = -1;
 export const SOURCE_NULL = -2;
+export const GROUP_SESSION = -2;
 export const MARK_NONE = 0;
 export const MARK_CLEAR = -1;
 

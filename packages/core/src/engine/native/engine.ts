@@ -12,6 +12,7 @@ import type { Ending, Engine, Process } from '../engine.ts';
 import {
   type Addon,
   ERRNO,
+  GROUP_SESSION,
   type LaunchArguments,
   MARK_CLEAR,
   MARK_NONE,
@@ -21,6 +22,7 @@ import {
 } from './addon.ts';
 import { packEnvironment } from './environment.ts';
 import { duplicate, NativeReader, openPipe, writerFor } from './pipes.ts';
+import { openNativePty } from './pty.ts';
 import { nativeTerminal } from './terminal.ts';
 
 export function nativeEngine(addon: Addon): Engine {
@@ -37,6 +39,7 @@ export function nativeEngine(addon: Addon): Engine {
       if (count < 0 && count !== ERRNO.EAGAIN) throw systemError(count, 'write');
       return Math.max(0, count);
     },
+    openPty: (settings) => openNativePty(addon, settings),
     terminal: nativeTerminal(addon),
   };
 }
@@ -124,7 +127,7 @@ function launchArguments(
     packEnvironment(addon, plan.env),
     plan.cwd ?? '',
     plan.chroot ?? '',
-    group,
+    plan.pty === undefined ? group : GROUP_SESSION,
     plan.umask ?? -1,
     plan.uid ?? -1,
     plan.gid ?? -1,

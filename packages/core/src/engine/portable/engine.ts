@@ -14,6 +14,7 @@ import { withExactArguments } from './exact-arguments.ts';
 import { joinReaders } from './join-readers.ts';
 import { checkPortable, optionNeedingShell } from './limits.ts';
 import { SocketReader, socketWriter } from './pipes.ts';
+import { hidingMasters, loadNodePty, openPortablePty } from './pty.ts';
 import { replace } from './replace.ts';
 import { type Invocation, throughShell } from './shell-wrapper.ts';
 import { portableTerminal } from './terminal.ts';
@@ -21,9 +22,13 @@ import { portableTerminal } from './terminal.ts';
 const { platform } = process;
 
 export const portableEngine: Engine = {
-  check: (plan) => checkPortable(plan, platform),
+  check(plan) {
+    checkPortable(plan, platform);
+    if (plan.pty !== undefined) loadNodePty();
+  },
   start,
   replace,
+  openPty: openPortablePty,
   terminal: portableTerminal,
 };
 
@@ -93,7 +98,7 @@ function spawnChild(plan: Plan): ChildProcess {
   };
   try {
     const { program, argv, env, uid, gid } = invocationOf(plan);
-    const stdio = plan.wires.map(stdioOf);
+    const stdio = hidingMasters(plan.wires).map(stdioOf);
     requireDescriptors(stdio.filter((each) => each === 'pipe').length);
     return process.getBuiltinModule('node:child_process').spawn(program, argv.slice(1), {
       argv0: argv[0] === program ? undefined : argv[0],

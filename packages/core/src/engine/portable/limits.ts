@@ -21,9 +21,10 @@ const HIGHEST_SHELL_DESCRIPTOR = 9;
 
 /** The option that `child_process` cannot apply to this plan by itself, so that `sh` has to. */
 export function optionNeedingShell(
-  { umask, limits, chroot, wires }: Plan,
+  { umask, limits, chroot, wires, pty }: Plan,
   platform: string,
 ): string | undefined {
+  if (pty !== undefined) return 'pty';
   if (umask !== undefined) return 'umask';
   if (limits.length > 0) return 'rlimits';
   if (chroot !== undefined) return 'chroot';

@@ -1,5 +1,6 @@
 // What `child_process` cannot do is done by a shell, which then becomes the program. The program and its
 // arguments are the shell's positional parameters, and so are never read as code.
+import { quoteForShell } from '../../checking/quote.ts';
 import { systemError } from '../../errors.ts';
 import type { ResourceLimit } from '../../options/resource-limits.ts';
 import type { Plan } from '../../plan/plan.ts';
@@ -59,8 +60,10 @@ export function throughShell(plan: Plan, env: Record<string, string>, platform: 
   };
 }
 
-function redirections({ wires }: Plan): string {
+function redirections({ wires, pty }: Plan): string {
   const redirect = wires.map((wire, fd) => {
+    // The first terminal that a session's leader opens becomes the session's.
+    if (fd === 0 && pty !== undefined) return ` 0<>${quoteForShell(pty)}`;
     if (wire.kind === 'same') return ` ${fd}>&${wire.as}`;
     return wire.kind === 'closed' && fd <= 2 ? ` ${fd}>&-` : '';
   });

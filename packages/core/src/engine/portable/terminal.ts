@@ -1,25 +1,34 @@
 import { ask } from '../../system/ask.ts';
 import { fs } from '../../system/builtins.ts';
 import { isLinux } from '../../system/platform.ts';
+import { isInForeground } from '../../system/terminal.ts';
 import type { Terminal, TerminalModes } from '../engine.ts';
 
 /** Node can neither read a terminal's modes nor take its foreground, so `stty` does the first and nothing the second. */
 export const portableTerminal: Terminal = {
   isCostly: true,
   modes: () => parseModes(stty('-g')),
+  isInForeground,
+  passOutput: () => void stty('-opost'),
   restore(modes) {
     // From the background, the change would suspend our whole group.
     if (modes && isInForeground()) stty(modes.text);
   },
 };
 
-/** From `stty -g`. The BSDs name the local flags, and Linux puts them fourth. ICANON differs, and ECHO does not. */
+/** From `stty -g`. */
 export function parseModes(printed: string | undefined): TerminalModes | undefined {
   const text = printed?.trim();
   if (!text) return undefined;
+  const { isCanonical, echoes } = localModes(text);
+  return { text, isCooked: isCanonical && echoes };
+}
+
+/** The BSDs name the local flags, and Linux puts them fourth. ICANON differs, and ECHO does not. */
+export function localModes(text: string): { isCanonical: boolean; echoes: boolean } {
   const named = /lflag=(\w+)/.exec(text)?.[1];
-  const cooked = (named ? 0x100 : 0x2) | 0x8;
-  return { text, isCooked: (Number.parseInt(named ?? text.split(':')[3] ?? '', 16) & cooked) === cooked };
+  const flags = Number.parseInt(named ?? text.split(':')[3] ?? '', 16);
+  return { isCanonical: (flags & (named ? 0x100 : 0x2)) !== 0, echoes: (flags & 0x8) !== 0 };
 }
 
 function stty(argument: string): string | undefined {
@@ -33,19 +42,5 @@ function stty(argument: string): string | undefined {
     return undefined;
   } finally {
     if (fd !== undefined) fs.closeSync(fd);
-  }
-}
-
-function isInForeground(): boolean {
-  try {
-    const [, , group, , , foreground] = fs
-      .readFileSync('/proc/self/stat', 'latin1')
-      .replace(/^.*\) /s, '')
-      .split(' ');
-    return group === foreground;
-  } catch {
-    return /^\s*(\d+)\s+\1\s*$/.test(
-      ask('ps', ['-o', 'pgid=', '-o', 'tpgid=', '-p', String(process.pid)]) ?? '',
-    );
   }
 }
