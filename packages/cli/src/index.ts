@@ -2,7 +2,7 @@ export { accept } from './definition/accept.ts';
 export { arg } from './definition/arg.ts';
 export { ContextualError, type ErrorHandler } from './definition/contextual-error.ts';
 export { type Defining, define } from './definition/define.ts';
-export { load, loadGit, loadPackage } from './definition/external.ts';
+export { load, loadGit, loadPackage, loadProject } from './definition/external.ts';
 export { flag } from './definition/flag.ts';
 export { Interruption } from './definition/interruption.ts';
 export { mixin } from './definition/mixin.ts';
@@ -21,6 +21,7 @@ export type {
   ToolDefinition,
   ToolEntry,
 } from './definition/model.ts';
+export { inOrder } from './definition/needs.ts';
 export type {
   Candidate,
   ExternalTools,
@@ -55,3 +56,4 @@ export { standardErrorHandler } from './output/errors.ts';
 export { painter, type Style } from './output/paint.ts';
 export { type CleanOptions, clean } from './templates/clean.ts';
 export { type PackageScriptsOptions, packageScripts } from './templates/package-scripts.ts';
+export { task } from './templates/task.ts';

@@ -1,4 +1,4 @@
-import { accept, arg, exec, flag, mixin, terminal, tool } from '@brood/cli';
+import { accept, arg, exec, flag, inOrder, mixin, task, terminal, tool } from '@brood/cli';
 import * as v from 'valibot';
 import { expectTypeOf, test } from 'vitest';
 import { z } from 'zod';
@@ -96,4 +96,27 @@ test('misuse does not compile', () => {
   flag({ accept: accept.integer, default: '1' });
   // @ts-expect-error: a required argument has no default
   arg.required({ default: 'a' });
+});
+
+test("a task's functions get the context that its settings describe", () => {
+  task(
+    'true',
+    ({ options, exec }) => {
+      expectTypeOf(options).toEqualTypeOf<{ n: number }>();
+      return exec.capture('true');
+    },
+    {
+      flags: { n: flag({ default: 1 }) },
+      mixins: [exec()],
+      needs: ['a', inOrder('b', ['c', 'd'])],
+      service: { ready: { port: 1 } },
+      upToDate: ({ options }) => options.n > 0,
+    },
+  );
+  task(['a', 1], ({ cwd }) => cwd);
+  task({ needs: inOrder('a', 'b') });
+  // @ts-expect-error
+  task('true', { input: ['a'] });
+  // @ts-expect-error
+  task(({ options }) => options.absent, { flags: { n: flag() } });
 });

@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tool } from '../index.ts';
 
-const STARTER = `import { arg, exec, flag, tool } from '@brood/cli';
+const STARTER = `import { arg, flag, task, tool } from '@brood/cli';
 
 export default tool({
   tools: {
@@ -16,14 +16,11 @@ export default tool({
       },
     }),
 
-    check: tool({
-      desc: 'Run a command, after another tool',
-      needs: ['greet'],
-      mixins: [exec({ exitOnError: true })],
-      async run({ exec }) {
-        await exec.run(['node', '--version']);
-      },
-    }),
+    // A task runs commands here, with node_modules/.bin on the path.
+    check: task('node --version', { desc: 'Run a command, after another tool', needs: ['greet'] }),
+
+    // With inputs it is skipped until they change. Try it twice, and then "brood --watch build".
+    build: task(['node', '-e', 'console.log("Built")'], { desc: 'Run only when needed', inputs: ['.brood.ts'] }),
   },
 });
 `;

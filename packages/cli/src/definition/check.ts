@@ -1,4 +1,5 @@
 import { isAcceptSpec } from './acceptor.ts';
+import { reveal } from './commands.ts';
 import { DefinitionError } from './definition-error.ts';
 import { throwMistakeIn } from './mistake.ts';
 import type { Flags, Mixin, Tool } from './model.ts';
@@ -30,6 +31,16 @@ const COMPLETER = either(oneOf('files', 'directories'), listOf('candidates', eit
 const MIXINS = listOf('mixins, such as [exec()]', ['a mixin', (value) => hasKind(value, 'mixin')]);
 const CALL = either(TEXT, WORDS);
 const ACCEPT: Rule = ['a RegExp, a list of values, a function, a schema or one of accept.*', isAcceptSpec];
+
+const NAME: Rule = ['a name', (value) => typeof value === 'string' && value !== '' && value !== '!'];
+const GLOBS = listOf('globs', NAME);
+const isVariable = ([name, value]: [string, unknown]) =>
+  /^[^=\0]+$/.test(name) &&
+  (value === undefined || typeof value === 'string' || Number.isFinite(value) || !!reveal(value));
+const VARIABLES: Rule = [
+  'an object of strings, numbers or secrets',
+  (value) => isRecord(value) && Object.entries(value).every(isVariable),
+];
 
 const VALUE: Shape = { desc: TEXT, longDesc: LONG_DESC, displayName: TEXT, accept: ACCEPT };
 
@@ -76,6 +87,12 @@ const TOOL: Shape = {
   aliases: WORDS,
   delegateTo: CALL,
   needs: listOf('tool names', CALL),
+  env: VARIABLES,
+  dotenv: listOf('paths', NAME),
+  inputs: GLOBS,
+  outputs: GLOBS,
+  inputEnv: WORDS,
+  upToDate: FUNCTION,
   ifDefined: oneOf('combine', 'reset', 'ignore'),
   subtoolApply: FUNCTION,
   parsing: either(RECORD, ['false', (value) => value === false]),
@@ -102,7 +119,9 @@ function check(what: string, settings: unknown, shape: Shape, origin: Origin | u
 /** Checks a tool's own settings, which is enough to place it and to find its subtools. */
 export function checkSettings(tool: Tool): void {
   check('', tool, TOOL, tool.origin);
-  const unused = (['run', 'flags', 'args', 'needs'] as const).find((key) => tool[key] !== undefined);
+  const unused = (
+    ['run', 'flags', 'args', 'needs', 'inputs', 'outputs', 'inputEnv', 'upToDate'] as const
+  ).find((key) => tool[key] !== undefined);
   if (tool.delegateTo !== undefined && unused) {
     refuse(`a tool with "delegateTo" can have no "${unused}": its target's are used`, tool.origin);
   }

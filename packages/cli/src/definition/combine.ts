@@ -1,4 +1,5 @@
 import { refuse } from './check.ts';
+import { COMMANDS } from './commands.ts';
 import type { Tool } from './model.ts';
 import { locate, showLocation } from './origin.ts';
 
@@ -8,6 +9,8 @@ const ARRANGING = new Set([
   'origin',
   'tools',
   'values',
+  'env',
+  'dotenv',
   'subtoolApply',
   'contextDirectory',
   'truncateLoadPath',
@@ -25,12 +28,24 @@ export function combine(earlier: Tool, later: Tool): Tool {
     const where = place ? ` at ${showLocation(place)}` : '';
     refuse(`this tool already has a "run"${where}; remove one, or choose with "ifDefined"`, later.origin);
   }
-  const combined: Record<string, unknown> = { ...earlier };
-  for (const [key, value] of Object.entries(later)) if (value !== undefined) combined[key] = value;
-  for (const key of ['flags', 'args', 'groups', 'onSignal'] as const) {
+  const combined: Record<PropertyKey, unknown> = { ...earlier };
+  if (later.run) delete combined[COMMANDS];
+  for (const key of Reflect.ownKeys(later)) {
+    const value: unknown = Reflect.get(later, key);
+    if (value !== undefined) combined[key] = value;
+  }
+  for (const key of ['flags', 'args', 'groups', 'onSignal', 'env'] as const) {
     if (earlier[key] && later[key]) combined[key] = { ...earlier[key], ...later[key] };
   }
-  for (const key of ['mixins', 'needs', 'aliases', 'disableFlags'] as const) {
+  for (const key of [
+    'mixins',
+    'needs',
+    'aliases',
+    'disableFlags',
+    'inputs',
+    'outputs',
+    'inputEnv',
+  ] as const) {
     if (earlier[key] && later[key]) combined[key] = [...earlier[key], ...later[key]];
   }
   return { ...combined, kind: 'tool', origin: earlier.run && !later.run ? earlier.origin : later.origin };

@@ -11,6 +11,17 @@ export function load(path: string): ExternalTools {
   });
 }
 
+/**
+ * The tools of another project: the `.brood.ts` and `.brood/` of a directory, which is relative to the calling file
+ * and is their context directory. Their `needs` are read from their own root.
+ */
+export function loadProject(directory: string): ExternalTools {
+  return external(captureOrigin(loadProject), () => {
+    checkOptions('loadProject', { directory: directory ?? null }, { directory: TEXT });
+    return { from: 'project', path: directory };
+  });
+}
+
 /** The tools of an installed package: its `.brood.ts` and `.brood/`, or the file or directory at `path` in it. */
 export function loadPackage(name: string, options: { readonly path?: string } = {}): ExternalTools {
   return external(captureOrigin(loadPackage), () => {

@@ -1,6 +1,7 @@
 // A tool is given a context, which holds a Cli, which takes tools. These are the types on that circle, and so they
 // share a file. What makes and uses their values is in the files around it.
 
+import type { Secret } from '@brood/runner';
 import type { ErrorHandler } from './contextual-error.ts';
 import type { Interruption, StopSignal } from './interruption.ts';
 import type { Origin } from './origin.ts';
@@ -143,6 +144,19 @@ export interface ToolSettings {
   readonly delegateTo?: ToolCall;
   /** Tools to run first: each once per invocation, and independent ones side by side. */
   readonly needs?: readonly ToolCall[];
+  /** Variables for this tool and those below it, in `context.env` and for commands. `undefined` unsets one. */
+  readonly env?: Readonly<Record<string, string | number | Secret | undefined>>;
+  /**
+   * Files of variables for this tool and those below it, relative to the context directory. The real environment
+   * beats them, an earlier file beats a later one, and a missing file is skipped.
+   */
+  readonly dotenv?: readonly string[];
+  /** Globs, relative to the context directory. The tool is skipped while what they match is as at its last success. */
+  readonly inputs?: readonly string[];
+  /** Globs of what the tool writes. It is not skipped if any of that is missing or changed. */
+  readonly outputs?: readonly string[];
+  /** Variables that count as inputs. */
+  readonly inputEnv?: readonly string[];
   /**
    * What happens when the name is already defined. `'combine'` adds to that definition, `'reset'` replaces it
    * and its subtools, and `'ignore'` leaves it alone. By default, definitions in one source combine, and the
@@ -174,6 +188,8 @@ export type Values = Readonly<Record<string, unknown>>;
 export interface Behaviour<RunContext, UsageContext> {
   /** Does the work. Returning is success; throw or call `exit` to fail. */
   run?(context: RunContext): unknown;
+  /** Says whether the work can be skipped. With `inputs`, both must say so. */
+  upToDate?(context: RunContext): boolean | Promise<boolean>;
   /**
    * Called after a signal has stopped `run` and its commands, with a fresh context. Returning is success, and
    * throwing the interruption ends the run as if there were no handler.

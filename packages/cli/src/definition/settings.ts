@@ -71,9 +71,10 @@ export interface ParsingOptions {
   readonly unknownFlagsAsArgs?: boolean;
 }
 
-/** Tools that are kept elsewhere: what `load`, `loadGit` and `loadPackage` return. */
+/** Tools that are kept elsewhere: what `load` and its kin return. */
 export type ExternalTools = { readonly kind: 'external'; readonly origin: Origin } & (
   | { readonly from: 'path'; readonly path: string }
+  | { readonly from: 'project'; readonly path: string }
   | { readonly from: 'package'; readonly name: string; readonly path?: string | undefined }
   | ({ readonly from: 'git' } & GitTools)
 );

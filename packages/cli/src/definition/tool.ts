@@ -13,16 +13,15 @@ import type {
   ToolSettings,
   Values,
 } from './model.ts';
-import { captureOrigin } from './origin.ts';
+import { flatNeeds, type OrderedNeeds, wordsOf } from './needs.ts';
+import { captureOrigin, type Origin } from './origin.ts';
 import type { ToolCall, Written } from './settings.ts';
 
 export function isRunnable(tool: Tool): boolean {
   return tool.run !== undefined || tool.delegateTo !== undefined || (tool.needs?.length ?? 0) > 0;
 }
 
-export function wordsOf(call: ToolCall): readonly string[] {
-  return typeof call === 'string' ? call.split(/\s+/).filter(Boolean) : call;
-}
+export { wordsOf };
 
 /** The full name that a call stands for, if it starts with `./` or `../`, as a path beside `from` would. */
 export function fullWords(call: ToolCall, from: readonly string[]): readonly string[] | undefined {
@@ -45,30 +44,48 @@ type OptionsOf<F, A, G, M extends readonly Mixin[]> = Flat<
   } & { [Key in keyof A]: A[Key] extends Arg<infer Value> ? Value : never } & MixedOptions<M>
 >;
 
+/** The flags that a tool with these groups may have. */
+export type FlagsIn<G> = { readonly [key: string]: Flag<unknown, (keyof G & string) | undefined> };
+
+/** The context that a tool's functions are given. */
+export type ContextOf<F, A, G, M extends readonly Mixin[], V> = Context<OptionsOf<F, A, G, M>, V> &
+  MixedMembers<M>;
+
+/** The settings of a tool, apart from its functions. */
+export type Parts<F, A, G, M, V> = Written<Omit<ToolSettings, 'needs'>> & {
+  /** Tools to run first: each once per invocation, and side by side unless `inOrder` says otherwise. */
+  readonly needs?: readonly (ToolCall | OrderedNeeds)[];
+  /** Flags, by their key in `options`. */
+  readonly flags?: F;
+  /** Positional arguments in order, by their key in `options`. */
+  readonly args?: A;
+  readonly groups?: G;
+  readonly mixins?: M;
+  /** Constants for `context.values`, which subtools inherit. */
+  readonly values?: V;
+};
+
+/** The functions of a tool. */
+export type BehaviourOf<F, A, G, M extends readonly Mixin[], V> = Behaviour<
+  ContextOf<F, A, G, M, V>,
+  Context<Partial<OptionsOf<F, A, G, M>>, V> & MixedMembers<M>
+>;
+
 /** Defines a tool. The types of `options`, `values` and the mixins' members are inferred. */
 export function tool<
-  F extends { readonly [key: string]: Flag<unknown, (keyof G & string) | undefined> } = Nothing,
+  F extends FlagsIn<G> = Nothing,
   A extends Args = Nothing,
   const G extends Groups = Nothing,
   const M extends readonly Mixin[] = [],
   V extends Values = Nothing,
->(
-  definition: Written<ToolSettings> & {
-    /** Flags, by their key in `options`. */
-    readonly flags?: F;
-    /** Positional arguments in order, by their key in `options`. */
-    readonly args?: A;
-    readonly groups?: G;
-    readonly mixins?: M;
-    /** Constants for `context.values`, which subtools inherit. */
-    readonly values?: V;
-  } & NoInfer<
-      Behaviour<
-        Context<OptionsOf<F, A, G, M>, V> & MixedMembers<M>,
-        Context<Partial<OptionsOf<F, A, G, M>>, V> & MixedMembers<M>
-      >
-    >,
-): Tool;
+>(definition: Parts<F, A, G, M, V> & NoInfer<BehaviourOf<F, A, G, M, V>>): Tool;
 export function tool(definition: object): Tool {
-  return Object.freeze({ ...withPlainDesc(definition), kind: 'tool', origin: captureOrigin(tool) });
+  return toolAt(captureOrigin(tool), definition);
+}
+
+/** A tool from its settings as they were written. */
+export function toolAt(origin: Origin, written: object): Tool {
+  const given: unknown = Object(written).needs;
+  const needs = Array.isArray(given) && { needs: flatNeeds(given) };
+  return Object.freeze({ ...withPlainDesc(written), ...needs, kind: 'tool', origin }) as Tool;
 }

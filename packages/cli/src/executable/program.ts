@@ -32,11 +32,20 @@ const listInBrief: Middleware = {
   },
 };
 
+/** The flags of `do` also work before a tool's name. */
+const takeLeadingFlags: Middleware = {
+  async run(context, next) {
+    const { caller, words } = runOf(context);
+    if (caller || !words[0]?.startsWith('-')) return next();
+    return (await (await import('../do/leading-flags.ts')).runWithLeadingFlags(context)) ?? next();
+  },
+};
+
 const cli = new Cli({
   name: 'brood',
   version,
   extraDelimiters: ':.',
-  middleware: [sayHowToStart, ...defaultMiddleware(), listInBrief],
+  middleware: [takeLeadingFlags, sayHowToStart, ...defaultMiddleware(), listInBrief],
   // This executable is a bundle with its own copy of the framework, and loading a second would slow every run.
   toolImports: { '@brood/cli': api },
 }).addSearchPathHierarchy();

@@ -29,6 +29,7 @@ export async function openPaths(
   guard: Guard = ANYTHING,
   isLooking = false,
 ): Promise<Piece[]> {
+  place.host.memory.openedAt ??= Date.now();
   const files = paths.filter((path) => !statOf(path)?.isDirectory());
   const directory = paths.find((path) => !files.includes(path));
   const [file, twin] = files;

@@ -1,14 +1,14 @@
 import { realpathSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { refuse } from '../definition/check.ts';
-import { directoryOf } from '../definition/origin.ts';
+import { directoryOf, type Origin } from '../definition/origin.ts';
 import type { ExternalTools } from '../definition/settings.ts';
 import { statOf } from '../modules/resolve.ts';
 import type { Piece, Place } from '../tree/source.ts';
 import { openPaths, pathsOf } from './directory.ts';
 import { ancestorsOf, isInside } from './paths.ts';
 
-/** Opens what `load`, `loadPackage` or `loadGit` refers to. */
+/** Opens what `load` or one of its kin refers to. */
 export async function openExternal(tools: ExternalTools, place: Place): Promise<Piece[]> {
   const { origin } = tools;
   const base = directoryOf(origin);
@@ -20,6 +20,8 @@ export async function openExternal(tools: ExternalTools, place: Place): Promise<
     const kind = place.source.kind === 'code' ? 'file' : place.source.kind;
     return openPaths(paths, { ...place, source: { ...place.source, kind, mount: place.name } });
   }
+
+  if (tools.from === 'project') return openProject(resolve(base, tools.path), place, origin);
 
   const { root, name } =
     tools.from === 'git'
@@ -38,6 +40,25 @@ export async function openExternal(tools: ExternalTools, place: Place): Promise<
   };
   const source = { ...place.source, kind: tools.from, name, dataDirectories: [], mount: place.name };
   return openPaths(paths, { ...place, source }, tools.from === 'git' ? guard : undefined);
+}
+
+function openProject(path: string, place: Place, origin: Origin): Promise<Piece[]> {
+  // An executable that looks for `.acme` means the same in other projects.
+  const baseName = basename(place.project?.identity ?? '.brood');
+  const directory = statOf(path) ? realpathSync.native(path) : path;
+  const identity = join(directory, baseName);
+  const paths = pathsOf(identity);
+  if (paths.length === 0)
+    refuse(`loadProject: there is no ${baseName}.ts or ${baseName}/ in ${path}`, origin);
+  // Projects may mount each other, under longer and longer names. Under the same name that would never end.
+  const isLoop = place.project?.root.length === place.name.length;
+  const kind = place.source.kind === 'code' ? 'file' : place.source.kind;
+  return openPaths(paths, {
+    ...place,
+    source: { ...place.source, kind, dataDirectories: [], mount: place.name },
+    trail: isLoop ? place.trail : [],
+    project: { identity, root: place.name, directory },
+  });
 }
 
 /** Found by its directory, since a package of tools need export nothing. */

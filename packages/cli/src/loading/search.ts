@@ -32,12 +32,13 @@ export function searchSources(
   const guard = guardFor(directory, isParent, host);
   const paths = pathsOf(stem, guard);
   if (paths.length === 0) return [];
+  const identity = join(fs.realpathSync.native(directory), options.baseName ?? '.brood');
   return [
     {
-      identity: join(fs.realpathSync.native(directory), options.baseName ?? '.brood'),
+      identity,
       label: options.sourceName ?? directory,
       contextDirectory: resolve(host.cwd, options.contextDirectory ?? directory),
-      open: () => openPaths(paths, rootPlace(host), guard),
+      open: () => openPaths(paths, { ...rootPlace(host), project: { identity, root: [] } }, guard),
     },
   ];
 }

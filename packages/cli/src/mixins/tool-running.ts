@@ -3,8 +3,9 @@ import type { Context } from '../definition/model.ts';
 import type { ToolCall } from '../definition/settings.ts';
 import { checkOptions, either, SWITCH, TEXT, WORDS } from '../definition/shape.ts';
 import { wordsOf } from '../definition/tool.ts';
-import { runOf, scopeOf } from '../running/context.ts';
+import { outerEnv, runOf, scopeOf } from '../running/context.ts';
 import { RUN } from '../running/run-options.ts';
+import { lookUp } from '../tree/find.ts';
 import type { Exec, ToolRunOptions } from './exec-types.ts';
 import { ToolError } from './tool-error.ts';
 
@@ -20,7 +21,7 @@ export function toolRunning(
 
   async function inProcess(words: readonly string[], options: ToolRunOptions): Promise<number> {
     if (!options.stdout && !options.stderr) return context.cli.run(words, options);
-    const { withDivertedOutput } = await import('./diverted-output.ts');
+    const { withDivertedOutput } = await import('../output/diverted.ts');
     return withDivertedOutput(options, (outputs) => context.cli.run(words, { ...options, ...outputs }));
   }
 
@@ -31,13 +32,22 @@ export function toolRunning(
     const { executable } = run.settings;
     if (!executable)
       throw new Error('A tool can run separately only in an executable that was started by main()');
-    const result = await runner.run([...executable, ...words], {
-      ...options,
-      input: stdin,
-      throwOnError: false,
-    });
+    const outer = outerEnv(context);
+    const restored = Object.keys(run.ownEnv?.changes ?? {}).map((name) => [name, outer[name]]);
+    const env = { ...Object.fromEntries(restored), ...options.env };
+    const wait = () =>
+      runner.run([...executable, ...words], { ...options, env, input: stdin, throwOnError: false });
+    const result = await (run.slot?.lend(wait) ?? wait());
     if (result.error?.name === 'SpawnError') throw result.error;
     return result.ok ? 0 : result.effectiveCode || 1;
+  }
+
+  /** A tool that `loadProject` mounted means the tools of its own project, if that has one of the name. */
+  async function inProject(words: readonly string[]): Promise<readonly string[]> {
+    const root = run.found?.node.project?.root ?? [];
+    if (root.length === 0) return words;
+    const { node, args } = await lookUp(run, words, root);
+    return node.name.length > root.length ? [...node.name, ...args] : words;
   }
 
   async function runTool(
@@ -47,7 +57,7 @@ export function toolRunning(
     checkOptions('runTool', { call: call ?? null }, { call: either(TEXT, WORDS) });
     scope.throwIfStopped();
     const words = wordsOf(call);
-    const exitCode = await (separate ? separately : inProcess)(words, options);
+    const exitCode = await (separate ? separately : inProcess)(await inProject(words), options);
     scope.throwIfStopped();
     if (exitCode !== 0 && throwOnError) throw new ToolError(words, exitCode);
     return exitCode;

@@ -1,7 +1,7 @@
 import { findData } from '../definition/data.ts';
 import { Exit, reasonForWriteError } from '../definition/interruption.ts';
 import type { Cli, Context } from '../definition/model.ts';
-import type { Input, Output, RunOptions } from '../definition/surroundings.ts';
+import type { Environment, Input, Output, RunOptions } from '../definition/surroundings.ts';
 import { filterLogger, isLogged } from '../output/logger.ts';
 import type { Scope } from '../stopping/scope.ts';
 import { NOWHERE } from '../tree/node.ts';
@@ -42,6 +42,21 @@ export function ownStdin(context: Context<object>): Input | undefined {
   return stdin && stdin !== process.stdin ? stdin : undefined;
 }
 
+/** A context's environment without its tool's own variables. A tool that it starts is the same whoever does. */
+export function outerEnv(context: Context<object>): Environment {
+  const { ownEnv } = runOf(context);
+  if (!ownEnv) return context.env;
+  const { changes, outer } = ownEnv;
+  const own = Object.keys(changes).filter((name) => context.env[name] === changes[name]);
+  return withChanges(context.env, Object.fromEntries(own.map((name) => [name, outer[name]])));
+}
+
+export function withChanges(env: Environment, changes: Environment): Environment {
+  return Object.fromEntries(
+    Object.entries({ ...env, ...changes }).filter(([, value]) => value !== undefined),
+  );
+}
+
 /** Whether every context has a member of this name. */
 export function isStandardMember(context: Context, key: string): boolean {
   return Object.hasOwn(context, key) && Object.hasOwn(make({ ...makingsOf(context), added: {} }), key);
@@ -50,7 +65,7 @@ export function isStandardMember(context: Context, key: string): boolean {
 /** A run's context before its tool is found. This is the one place where surroundings are read from `process`. */
 export function firstContext(run: Run, options: RunOptions, from: Context<object> | undefined): Context {
   const outer = from && makingsOf(from).given;
-  const env = outer?.env ?? process.env;
+  const env = from ? outerEnv(from) : process.env;
   const given: Given = {
     stdin: options.stdin ?? outer?.stdin,
     stdout: options.stdout ?? outer?.stdout ?? process.stdout,

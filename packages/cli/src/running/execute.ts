@@ -8,10 +8,11 @@ import { fullWords, isRunnable, wordsOf } from '../definition/tool.ts';
 import { UsageError } from '../definition/usage-error.ts';
 import { parse } from '../parsing/parse.ts';
 import { Scope } from '../stopping/scope.ts';
-import { planNeeds, taskKey } from '../tasks/plan.ts';
+import { taskKey } from '../tasks/plan.ts';
 import { Scheduler } from '../tasks/scheduler.ts';
 import { type Found, findTool } from '../tree/find.ts';
-import { derive, firstContext, runOf, scopeOf } from './context.ts';
+import { carryOut, type StartNeed } from './carry-out.ts';
+import { derive, firstContext, runOf, scopeOf, withChanges } from './context.ts';
 import { fail } from './fail.ts';
 import { invocationOf, type Settings } from './invocation.ts';
 import { configure, runThrough } from './middleware.ts';
@@ -29,6 +30,7 @@ export function newRun(settings: Settings, options: RunOptions, from?: Context<o
     scope: new Scope(from && scopeOf(from)),
     outerOutputs: !from || outer.includes(from.stdout) ? outer : [from.stdout, ...outer],
     main: caller?.main,
+    policy: caller?.policy ?? {},
     exitCodes: [] as Run['exitCodes'],
     phase: 'loading',
     extraDelimiters: settings.extraDelimiters,
@@ -47,7 +49,9 @@ export function newRun(settings: Settings, options: RunOptions, from?: Context<o
 
 /** Runs the tool that the words name, reports any failure, and gives the exit code. */
 export function execute(run: Run, words: readonly string[], signal?: AbortSignal): Promise<number> {
-  return supervise(run, words, signal, () => findAndRun(run, words));
+  run.words = words;
+  const work = () => supervise(run, words, signal, () => findAndRun(run, words));
+  return run.caller?.slot?.lend(work) ?? work();
 }
 
 /** Does work in a run's scope, and reports its failure as the run's. */
@@ -75,6 +79,11 @@ async function findAndRun(run: Run, words: readonly string[]): Promise<number> {
   run.phase = 'defining';
   const definition = run.finish(found.node);
   const signature = signatureOf(definition);
+  if (definition.env || definition.dotenv) {
+    const changes = await (await import('./own-env.ts')).ownVariables(definition, run.context);
+    run.ownEnv = { changes, outer: run.context.env };
+    run.context = derive(run.context, { env: withChanges(run.context.env, changes) });
+  }
   run.phase = 'parsing';
   const { options, problems } = await parse(signature, found.args, run.context);
   const usageErrors =
@@ -93,9 +102,9 @@ async function findAndRun(run: Run, words: readonly string[]): Promise<number> {
 async function centre(context: Context, found: Found): Promise<number> {
   const run = runOf(context);
   const { definition, usageErrors, args } = context;
-  const { onUsageError, delegateTo, needs = [] } = definition;
+  const { onUsageError, delegateTo } = definition;
   if (usageErrors.length > 0) {
-    if (!onUsageError) throw new UsageError(usageErrors);
+    if (!onUsageError || run.policy.instead) throw new UsageError(usageErrors);
     return perform(context, (inner) => onUsageError(inner, usageErrors));
   }
   if (delegateTo !== undefined)
@@ -107,30 +116,15 @@ async function centre(context: Context, found: Found): Promise<number> {
     );
     return 126;
   }
-  const work = async () => {
-    const code = needs.length > 0 ? await meetNeeds(context, found) : 0;
-    return code || perform(context, (inner) => definition.run?.(inner));
-  };
-  if (run.need) return work();
   const key = taskKey(found);
+  run.key = key;
   const isRecursive = () => callersOf(run).some((caller) => taskKey(caller) === key);
-  return run.scheduler.runByName(key, run.scope, work, isRecursive);
+  const work = () => carryOut(context, found, startNeed);
+  return run.need ? work() : run.scheduler.runByName(key, run.scope, work, isRecursive);
 }
 
-async function meetNeeds(context: Context, found: Found): Promise<number> {
-  const run = runOf(context);
-  const { plan, task } = run.need ?? (await planNeeds(run, found, callersOf(run)));
-  return run.scheduler.meetNeeds(plan, task, {
-    scope: run.scope,
-    logger: context.logger,
-    start(need, scope) {
-      const started = newRun(run.settings, {}, derive(context, {}, scope));
-      started.need = { plan, task: need };
-      return {
-        scope: started.scope,
-        exitCode: execute(started, [...need.name, ...need.args]),
-        isReported: () => started.isReported === true,
-      };
-    },
-  });
-}
+const startNeed: StartNeed = (from, need, onReady) => {
+  const run = newRun(runOf(from).settings, {}, from);
+  Object.assign(run, { need, onReady });
+  return { scope: run.scope, exitCode: execute(run, [...need.task.name, ...need.task.args]) };
+};

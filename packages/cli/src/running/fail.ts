@@ -15,7 +15,7 @@ export async function fail(run: Run, error: unknown, words: readonly string[] = 
   const asked = phase !== 'running' && args.some((word) => /^(-v+|--verbose)$/.test(word));
   const verbosity = context.verbosity + Number(asked);
 
-  run.isReported = true;
+  if (run.key) run.scheduler.reported.add(run.key);
   const contextual = new ContextualError(error, { toolName: node?.name ?? [], args, phase });
   const chosen = run.exitCodes.map((choose) => choose(error)).find((code) => code !== undefined);
   const { name, errorHandler } = settings;

@@ -4,11 +4,26 @@ import { Exit, Interruption, STOP_SIGNALS } from '../definition/interruption.ts'
 import { flattenMixins } from '../definition/mixin.ts';
 import type { Context } from '../definition/model.ts';
 import { Scope } from '../stopping/scope.ts';
+import type { Task } from '../tasks/plan.ts';
 import { derive, isStandardMember, runOf, scopeOf } from './context.ts';
 import { hearSignals } from './run.ts';
 import { claiming } from './shared-state.ts';
 
 type Step = (context: Context) => unknown;
+
+/** Performs a task's own work, in its turn. */
+export async function work(context: Context, task: Task, step: Step): Promise<number> {
+  const run = runOf(context);
+  const slot = task.hasWork && !task.isService ? run.policy.slots?.claim() : undefined;
+  if (!slot) return perform(context, step);
+  run.slot = slot;
+  try {
+    await run.scope.await(slot.ready);
+    return await perform(context, step);
+  } finally {
+    slot.release();
+  }
+}
 
 /** Calls a function of the tool with its mixins, and then its handler for each signal that stops that. */
 export async function perform(context: Context, first: Step): Promise<number> {

@@ -1,18 +1,37 @@
 import type { Phase } from '../definition/contextual-error.ts';
 import type { Context } from '../definition/model.ts';
-import type { Output } from '../definition/surroundings.ts';
+import type { Environment, Output } from '../definition/surroundings.ts';
 import type { Keyboard } from '../stopping/keyboard.ts';
 import type { Scope } from '../stopping/scope.ts';
-import type { Plan, Task } from '../tasks/plan.ts';
+import type { Planned, Task } from '../tasks/plan.ts';
 import type { Scheduler } from '../tasks/scheduler.ts';
+import type { Slot, Slots } from '../tasks/slots.ts';
 import type { Catalog, Found } from '../tree/find.ts';
 import type { Invocation, Settings } from './invocation.ts';
+
+/** How tasks are carried out, as the flags of `do` choose. A run has that of its caller. */
+export interface Policy {
+  /** Whether tools run although they are up to date. */
+  readonly force?: boolean;
+  readonly keepGoing?: boolean;
+  readonly slots?: Slots;
+  /** Wraps the work of each tool, without that of its needs. */
+  readonly around?: (
+    context: Context,
+    task: Task,
+    work: (context: Context) => Promise<number>,
+  ) => Promise<number>;
+  /** Is done in place of each tool's work. No function of a tool is called, and no task is a service. */
+  readonly instead?: (context: Context, task: Task) => Promise<void>;
+}
 
 /** One tool's run, from the words that name it to its exit code. */
 export interface Run extends Catalog {
   readonly settings: Settings;
   readonly invocation: Invocation;
-  readonly scheduler: Scheduler;
+  scheduler: Scheduler;
+  policy: Policy;
+  words: readonly string[];
   /** The run that started this one. */
   readonly caller: Run | undefined;
   readonly scope: Scope;
@@ -28,10 +47,15 @@ export interface Run extends Catalog {
   found?: Found;
   /** Where its tool has gone with `process.chdir`. */
   movedTo?: string;
-  /** Whether its failure has been told. */
-  isReported?: boolean;
   /** Its place in a plan, if it was started by `needs`. */
-  need?: { readonly plan: Plan; readonly task: Task };
+  need?: Planned;
+  /** The key of its task. */
+  key?: string;
+  /** A service calls this when it can be used. */
+  onReady?: (() => void) | undefined;
+  slot?: Slot;
+  /** What its tool's `env` and `dotenv` change, and the environment before that. */
+  ownEnv?: { readonly changes: Environment; readonly outer: Environment };
   /** What middleware has chosen to do if the tool has nothing to run. */
   whenBare?: () => Promise<void>;
 }

@@ -83,6 +83,11 @@ export class Scope {
     };
   }
 
+  /** Waits for something that cannot be stopped, but only until the scope is. */
+  await<Value>(promise: Promise<Value>): Promise<Value> {
+    return new Scope(this).perform(() => promise);
+  }
+
   handles(signal: StopSignal): boolean {
     return this.#all().some((scope) => scope.#handled.includes(signal));
   }

@@ -4,7 +4,7 @@ import type { Tool } from '../definition/model.ts';
 import { captureOrigin, directoryOf, type Origin } from '../definition/origin.ts';
 import { checkOptions, isRecord, TEXT, WORDS } from '../definition/shape.ts';
 import { tool } from '../definition/tool.ts';
-import { ancestorsOf } from '../loading/paths.ts';
+import { ancestorsOf, LOCKFILES } from '../loading/paths.ts';
 import { exec } from '../mixins/exec.ts';
 import { readJson } from '../modules/text.ts';
 
@@ -17,13 +17,6 @@ export interface PackageScriptsOptions {
   /** Scripts to leave out. */
   readonly except?: readonly string[];
 }
-
-const LOCKFILES = {
-  'package-lock.json': 'npm',
-  'pnpm-lock.yaml': 'pnpm',
-  'yarn.lock': 'yarn',
-  'bun.lock': 'bun',
-};
 
 /** A tool for each script in a package.json, to spread into `tools`. Arguments go to the script. */
 export function packageScripts(options: PackageScriptsOptions = {}): Record<string, Tool> {

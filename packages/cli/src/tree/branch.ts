@@ -10,6 +10,11 @@ export interface Legacy {
   /** Each `subtoolApply` above, nearest first. */
   readonly applies: readonly ((definition: ToolDefinition) => ToolDefinition)[];
   readonly contextDirectory: string | undefined;
+  readonly env?: Tool['env'];
+  /** Nearest first, and absolute if there is a context directory. */
+  readonly dotenv?: Tool['dotenv'];
+  /** All that had a say, outermost first. */
+  readonly pieces: readonly Piece[];
 }
 
 /** All that one source has under one name. */
@@ -28,7 +33,7 @@ export interface Branch {
 }
 
 export function rootLegacy({ contextDirectory }: Source): Legacy {
-  return { values: {}, applies: [], contextDirectory };
+  return { values: {}, applies: [], contextDirectory, pieces: [] };
 }
 
 /** Loads a branch. A failure is kept, because it matters only to those who ask for this name. */
@@ -87,15 +92,20 @@ function combineAll(pieces: readonly Piece[]): Branch['defined'] {
   return defined;
 }
 
-function inherit(above: Legacy, { tool }: Piece): Legacy {
-  if (!tool) return above;
-  const { values, subtoolApply, contextDirectory, origin } = tool;
+function inherit(above: Legacy, piece: Piece): Legacy {
+  const { resolve } = process.getBuiltinModule('node:path');
+  const { project } = piece.place;
+  const entered = project === above.pieces.at(-1)?.place.project ? undefined : project?.directory;
+  const { values, subtoolApply, origin, env, dotenv, contextDirectory: own } = piece.tool ?? {};
+  const contextDirectory =
+    own === undefined ? (entered ?? above.contextDirectory) : resolve(directoryOf(origin), own);
+  const files = dotenv?.map((file) => (contextDirectory ? resolve(contextDirectory, file) : file));
   return {
     values: values ? { ...above.values, ...values } : above.values,
     applies: subtoolApply ? [subtoolApply, ...above.applies] : above.applies,
-    contextDirectory:
-      contextDirectory === undefined
-        ? above.contextDirectory
-        : process.getBuiltinModule('node:path').resolve(directoryOf(origin), contextDirectory),
+    contextDirectory,
+    env: env ? { ...above.env, ...env } : above.env,
+    dotenv: files ? [...files, ...(above.dotenv ?? [])] : above.dotenv,
+    pieces: [...above.pieces, piece],
   };
 }

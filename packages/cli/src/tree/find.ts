@@ -41,7 +41,7 @@ export async function findTool(
   return found;
 }
 
-/** Finds what the last tool in `chain` refers to. Tools from `load` and its kin look among their own first. */
+/** Finds what the last tool in `chain` refers to. Tools from `load` and its kin look among their own first, and those of a project no further. */
 export async function findTarget(
   catalog: Catalog,
   call: ToolCall,
@@ -52,9 +52,11 @@ export async function findTarget(
   const { source, origin, name = [] } = chain.at(-1)?.node.definition() ?? {};
   const full = fullWords(call, name);
   const own = full?.slice(-words.length) ?? words;
-  const prefixes = full ? [full.slice(0, -words.length)] : source?.mount.length ? [source.mount, []] : [[]];
+  const root = chain.at(-1)?.node.project?.root ?? [];
+  const mounts = source && source.mount.length > root.length ? [source.mount, root] : [root];
+  const prefixes = full ? [full.slice(0, -words.length)] : mounts;
   for (const prefix of prefixes) {
-    const found = await lookUp(catalog, [...prefix, ...own]);
+    const found = await lookUp(catalog, own, prefix);
     const { node, args } = found;
     node.assertLoaded();
     const isMiss = node.name.length === prefix.length || (!node.runnable && isToolName(args[0] ?? '-'));
@@ -81,9 +83,14 @@ async function follow(catalog: Catalog, found: Found, before: readonly Found[]):
   return follow(catalog, onward ?? (await descend(target.node, args)), chain);
 }
 
-/** Splits words into the longest name of a tool, and the rest. */
-export async function lookUp(catalog: Catalog, words: readonly string[]): Promise<Found> {
-  const root = await catalog.root();
+/** Splits words into the longest name of a tool, and the rest. They are read from the namespace `within`. */
+export async function lookUp(
+  catalog: Catalog,
+  words: readonly string[],
+  within: readonly string[] = [],
+): Promise<Found> {
+  const top = await catalog.root();
+  const root = within.length > 0 ? (await descend(top, within)).node : top;
   const [first = ''] = words;
   const { extraDelimiters } = catalog;
   if (extraDelimiters && !root.has(first)) {

@@ -6,7 +6,7 @@ import type { ToolSource } from '../definition/settings.ts';
 import { hasKind, show } from '../definition/shape.ts';
 import { isRunnable } from '../definition/tool.ts';
 import { type Branch, openBranch, rootLegacy } from './branch.ts';
-import type { Host, Piece, SourceFinder } from './source.ts';
+import type { Host, Piece, Project, SourceFinder } from './source.ts';
 
 /** The source of a name that nothing defines. */
 export const NOWHERE: ToolSource = {
@@ -93,6 +93,18 @@ export class ToolNode {
     return this.#main?.source;
   }
 
+  /** The project of the definition that wins. */
+  get project(): Project | undefined {
+    const branch = this.#main;
+    return (branch?.defined?.piece ?? branch?.pieces[0])?.place.project;
+  }
+
+  /** All that had a say in its definition, here and above. */
+  get lineage(): Piece[] {
+    const isCombined = this.tools.some(({ ifDefined }) => ifDefined === 'combine');
+    return (isCombined ? this.#branches : [this.#main]).flatMap((branch) => branch?.legacy.pieces ?? []);
+  }
+
   /** The errors of sources that could not be loaded, and that may have had tools here. */
   get failures(): unknown[] {
     const unloaded = this.#branches.flatMap(({ failure }) => (failure ? [failure.error] : []));
@@ -119,6 +131,8 @@ export class ToolNode {
       namespace: !isRunnable(tool) || this.#pieces.some(hasSubtools),
       values: branch?.legacy.values ?? {},
       contextDirectory: branch?.legacy.contextDirectory,
+      ...(branch?.legacy.env && { env: { ...tool.env, ...branch.legacy.env } }),
+      ...(branch?.legacy.dotenv && { dotenv: branch.legacy.dotenv }),
     };
     for (const apply of branch?.applies ?? []) {
       definition = apply(definition);
@@ -170,8 +184,12 @@ function winnerOf([branch, ...lower]: readonly Branch[]): Winner | undefined {
   // The code that runs keeps its own data, values and context directory.
   if (tool.run) return { tool: combine(other.tool, tool), branch };
   const values = { ...other.branch.legacy.values, ...branch.legacy.values };
+  const env = branch.legacy.env
+    ? { ...other.branch.legacy.env, ...branch.legacy.env }
+    : other.branch.legacy.env;
+  const dotenv = branch.legacy.dotenv?.concat(other.branch.legacy.dotenv ?? []) ?? other.branch.legacy.dotenv;
   return {
     tool: combine(other.tool, tool),
-    branch: { ...other.branch, legacy: { ...other.branch.legacy, values } },
+    branch: { ...other.branch, legacy: { ...other.branch.legacy, values, env, dotenv } },
   };
 }

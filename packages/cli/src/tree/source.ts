@@ -19,7 +19,7 @@ export interface Host {
   readonly command: <Value>(work: (signal: AbortSignal) => Promise<Value>) => Promise<Value>;
   readonly openExternal: (tools: ExternalTools, place: Place) => Promise<Piece[]>;
   /** Kept for as long as the Cli. */
-  readonly memory: { modules?: Modules };
+  readonly memory: { modules?: Modules /** When the first tool file was opened. */; openedAt?: number };
 }
 
 /** Where a definition stands. */
@@ -29,6 +29,16 @@ export interface Place {
   readonly source: ToolSource;
   /** The files and directories that were opened on the way here, by which a loop is known. */
   readonly trail: readonly string[];
+  readonly project?: Project;
+}
+
+/** A directory's `.brood.ts` and `.brood/`. Its tools are the same tasks, under whatever names they are reached. */
+export interface Project {
+  readonly identity: string;
+  /** The name under which it stands. */
+  readonly root: readonly string[];
+  /** Its context directory, if it was mounted by `loadProject`. */
+  readonly directory?: string;
 }
 
 /** The subtools that one definition or one directory offers. None is loaded until it is opened. */

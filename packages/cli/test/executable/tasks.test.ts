@@ -123,7 +123,8 @@ describe('system', () => {
     const { output, brood, path } = project({});
     expect(await output('')).toContain('brood system init');
     await output('system init');
-    expect(await output('check')).toMatch(/^Hello, world!\nv\d+/);
+    expect(await output('check -q')).toMatch(/^Hello, world!\nv\d+/);
+    expect([await output('build -q'), await output('build -q')]).toEqual(['Built', '']);
     writeFileSync(path('.brood.ts'), printing('mine', 'tools: {}'));
     expect([(await brood('system init')).exitCode, await output('')]).toEqual([1, 'mine']);
   });

@@ -14,6 +14,12 @@ export default tool({ ${settings}${settings && ','}
   ${run && `async run(context: any) { const { print, options, exec, exit, args } = context; ${run} }`}
 });`;
 
+/** The text of a root tool file that has these `tools`. */
+export const tasksFile = (tools: string, settings = '', top = '') =>
+  `import { arg, exec, flag, inOrder, loadProject, task, tool } from '@brood/cli';
+${top}
+export default tool({ ${settings}${settings && ','} tools: { ${tools} } });`;
+
 export const printing = (text: string, settings = '') => toolFile(`print('${text}')`, settings);
 
 /** A folder of files with nothing installed, and its own home and cache, in which to run the real executable. */

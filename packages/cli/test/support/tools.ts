@@ -1,5 +1,7 @@
 import { Cli, type CliOptions, tool } from '@brood/cli';
+import { doTool } from '@brood/cli/builtins';
 import { type RunToolOptions, runTool } from '@brood/testing/cli';
+import { scratch } from '../../../../test-support/scratch.ts';
 
 export const cliOf = (root, options?: CliOptions) =>
   new Cli({ name: 'app', ...options }).addTools(tool(root));
@@ -22,3 +24,14 @@ export async function parsed(settings, line: string | string[], options?: RunToo
 /** A tool that prints `text` and its arguments. */
 export const saying = (text: string, more = {}) =>
   tool({ parsing: false, run: ({ print, args }) => print(text, ...args), ...more });
+
+/** Tools in code with a folder and a cache of their own. `run` calls a command line from that folder. */
+export function inFolder(root, files: Record<string, string | Uint8Array> = {}) {
+  const [path, cache] = [scratch(files), scratch()];
+  const cli = new Cli({ name: 'app' })
+    .addTools(tool(root), { contextDirectory: path() })
+    .addTools(tool({ tools: { do: doTool } }));
+  const run = (line: string | string[], options: RunToolOptions = {}) =>
+    call(cli, line, { cwd: path(), ...options, env: { XDG_CACHE_HOME: cache(), ...options.env } });
+  return { path, cache, run };
+}

@@ -3,7 +3,7 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { Writable } from 'node:stream';
 import type { Output } from '../definition/surroundings.ts';
-import { showingColor, showsColor } from '../output/paint.ts';
+import { showingColor, showsColor } from './paint.ts';
 
 type Outputs<Stream> = { readonly stdout?: Stream | undefined; readonly stderr?: Stream | undefined };
 
