@@ -1,12 +1,15 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { exec, tool } from '@brood/cli';
-import { CORPUS, type Sample } from '../../packages/cli/test/modules/corpus.ts';
+import { CORPUS } from '../../packages/cli/test/modules/corpus.ts';
+import type { Sample } from '../../packages/cli/test/modules/samples/sample.ts';
 import { writeFiles } from '../../test-support/files.ts';
 import { currentNode } from '../.lib/current-node.ts';
 import { inRepository, scratchFolder } from '../.lib/places.ts';
 
-const PRINT = "import * as main from './main.ts'; console.log(JSON.stringify(main.default ?? null));";
+// Where tsx makes `main` CommonJS, the default export is all of its exports.
+const PRINT = `import * as main from './main.ts';
+  console.log(JSON.stringify((main.default?.__esModule ? main.default : main).default ?? null));`;
 const AS_TOOL = `${PRINT} import { tool } from '@brood/cli'; export default tool({ truncateLoadPath: true, run() {} });`;
 
 /** Installed by pnpm, with real packages: two that are ES modules, one that is CommonJS, and one that is both. */
