@@ -29,6 +29,11 @@ test("synchronous commands use the run's streams, environment, directory and log
   expect(stderr).toMatch(/^a$.*\$ printf hidden/ms);
 });
 
+test("a command with a terminal of its own uses the run's streams", async () => {
+  const root = using(({ exec }) => exec.run('cat; stty size >&2', { pty: true }));
+  expect(await call(root, '', { input: ['in'] })).toEqual({ exitCode: 0, stdout: 'in\n24 80\n', stderr: '' });
+});
+
 test('commands are logged under -v, and captured output is not shown', async () => {
   const root = using(({ exec }) => exec.capture(['echo', 'a b']));
   expect(await call(root)).toEqual({ exitCode: 0, stdout: '', stderr: '' });

@@ -53,6 +53,7 @@ export type { Plan } from './plan/plan.ts';
 export { StartFailure } from './plan/start-failure.ts';
 export { feedingNextStage, IN_PIPE, type Wire } from './plan/wires.ts';
 export { refusePipes } from './spawn.ts';
+export { borrowStreams } from './supervise/borrowed-streams.ts';
 export { ChildHandle, type Verdict } from './supervise/child-handle.ts';
 export { Execution } from './supervise/execution.ts';
 export { type Job, type PlannedStage, planJob, secretsOfJob } from './supervise/job.ts';

@@ -52,10 +52,14 @@ test.each([
   expect((await terminal.ended).screen).toMatch(/restored\n$/);
 });
 
-test('under capture, and from the background, the keyboard is left alone', async () => {
+test('under capture the keyboard is left alone, and in the background it is until fg', async () => {
   const file = writeProgram(`import { capture, run } from '@brood/runner';
     console.log(JSON.stringify(await capture('stty size; cat', { pty: true })));
-    await run('stty size', { pty: true });`);
-  const terminal = inTerminal(`stty rows 30 cols 100; ${process.execPath} ${file} & wait $!; echo status $?`);
-  expect((await terminal.ended).screen).toMatch(/"24 80\\n"\n30 100\n.*status 0/s);
+    await run('stty size; read a; echo got $a', { pty: true });`);
+  const terminal = inTerminal(
+    `stty rows 30 cols 100; ${process.execPath} ${file} & read go; fg; echo status $?`,
+  );
+  await terminal.shows(/"24 80\\n"\n30 100\r?\n/);
+  terminal.type('go\rmine\r');
+  expect((await terminal.ended).screen).toMatch(/got mine\nstatus 0/);
 });

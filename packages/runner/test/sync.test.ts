@@ -96,6 +96,18 @@ describe('the promises hold', () => {
     await ended;
   });
 
+  test('a stream that a child has shared does not block our timers afterwards', async () => {
+    const { child, output, ended } = startProgram(`${IMPORTS}
+      console.log('first');
+      runSync('true');
+      process.stdout.write(Buffer.alloc(5_000_000));
+      setTimeout(() => console.error('fired'));`);
+    child.stdout.pause();
+    await until(() => output.stderr);
+    child.stdout.resume();
+    expect((await ended).stdout).toHaveLength(5_000_006);
+  });
+
   test('a timeout fires although nobody reads our own output', async () => {
     const { child, output, ended } = startProgram(`${IMPORTS}
       console.error(runWithCaptureSync(['yes'], { echo: 'always', timeout: 100, throwOnError: false }).timedOut);`);

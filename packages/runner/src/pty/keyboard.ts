@@ -1,7 +1,10 @@
 import type { Writable } from 'node:stream';
 import type { ReadStream } from 'node:tty';
-import { realEngine } from '@brood/core/internal';
+import { clock, realEngine } from '@brood/core/internal';
 import { openStdin } from './own-streams.ts';
+
+/** Nothing tells a process that it has been brought to the foreground. */
+const FOREGROUND_POLL = 250;
 
 /** Those who want the keys. The last has them. */
 const takers: Writable[] = [];
@@ -13,13 +16,23 @@ let giveBack: (() => void) | undefined;
  */
 export function takeKeyboard(keys: Writable, isShown: boolean): () => void {
   takers.push(keys);
-  giveBack ??= listen(isShown);
+  giveBack ??= listenInForeground(isShown);
   return () => {
     takers.splice(takers.indexOf(keys), 1);
     if (takers.length > 0) return;
     giveBack?.();
     giveBack = undefined;
   };
+}
+
+/** From the background, taking the keyboard would suspend us. */
+function listenInForeground(isShown: boolean): () => void {
+  let stop: () => void;
+  const attempt = (): void => {
+    stop = realEngine().terminal?.isInForeground() ? listen(isShown) : clock.later(FOREGROUND_POLL, attempt);
+  };
+  attempt();
+  return () => stop();
 }
 
 function listen(isShown: boolean): () => void {

@@ -10,7 +10,6 @@ import {
   type PlannedStage,
   type Process,
   type PtySettings,
-  realEngine,
   reasonOf,
   type SpawnOptions,
   StartFailure,
@@ -68,8 +67,7 @@ export class PtySession {
     this.#request = request;
     this.#given = typeof options.pty === 'object' ? options.pty : {};
     this.#isShown = tty.isatty(1) && [1, 'inherit', 'stdout'].some((ours) => outputs.includes(ours));
-    // From the background, taking the keyboard would suspend us.
-    this.#hasKeyboard = isOurTerminal && (realEngine().terminal?.isInForeground() ?? false);
+    this.#hasKeyboard = isOurTerminal;
     this.#typed =
       stdin === undefined || stdin === 'pipe' || isOurTerminal ? undefined : typedFrom(stdin, files);
     this.#screen = new Screen(this.#given.columns ?? 80, this.#given.rows ?? 24);

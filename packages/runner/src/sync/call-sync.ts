@@ -8,6 +8,7 @@ import { type Evidence, type IOFailure, judgeSafely } from '../report/verdict.ts
 import type { RunResult } from '../result/result.ts';
 import { type Answers, type PackedError, type Report, type Task, unpackError } from './protocol.ts';
 import { sendable } from './sendable.ts';
+import { lendOwnStreams } from './shared-streams.ts';
 import { perform } from './thread.ts';
 
 /**
@@ -53,7 +54,12 @@ function gather(request: Request, journal: Journal, start: (command: string) => 
     isAborted: options.signal?.aborted === true,
   };
   const held: unknown[] = [];
-  return evidenceOf(perform(task, answers, held), request, held);
+  const giveBack = lendOwnStreams(request);
+  try {
+    return evidenceOf(perform(task, answers, held), request, held);
+  } finally {
+    giveBack();
+  }
 }
 
 function tell(sink: Sink, chunk: Uint8Array | undefined): unknown {
