@@ -41,7 +41,7 @@ export default load(
   100,
   async (count) => {
     await run(['sh', inRepository('scripts/system-packages.sh'), ...SSH_PACKAGES]);
-    await using server = await startSshd(['MaxStartups 1000']);
+    await using server = await startSshd();
     const aShape = fc.constantFrom(...SHAPES);
     const aDelay = fc.integer({ min: 1, max: 600 });
     const aPlan = fc.tuple(

@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { through } from '@brood/runner/remote';
 import { expect, test } from 'vitest';
 import { farRunner, side } from '../../packages/runner/test/remote/far-side.ts';
@@ -7,8 +8,7 @@ const { prefix } = side as { prefix: string[] };
 
 test('a command runs in the container, and no file or process is left there', async () => {
   await using app = through(prefix);
-  const files =
-    'find / -xdev -newer /etc/os-release -type f ! -path "/bin/*" ! -path "/etc/*" ! -path "/run/*"';
+  const files = `find / -xdev -path ${tmpdir()} -prune -o -newer /etc/hosts ! -type d -print`;
   expect(await app.capture(['cat', '/etc/os-release'])).toBe('NAME=BusyBox\n');
   await app[Symbol.asyncDispose]();
   const observer = farRunner();

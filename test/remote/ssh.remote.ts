@@ -94,7 +94,16 @@ test('more commands than MaxSessions all run, and at the same time', async () =>
   for (const name of readdirSync(path())) expect(readFileSync(path(name), 'utf8')).toBe('once\n');
 });
 
-test('they take turns if no second connection can log in', async () => {
+test('many runners at once do not make the server drop connections', async () => {
+  await using server = await startSshd(['MaxStartups 10:100:10']);
+  const ask = async () => {
+    await using far = ssh('far', { sshArgs: server.args });
+    return await far.capture(['printf', 'x']);
+  };
+  expect((await Promise.all(Array.from({ length: 20 }, ask))).join('')).toBe('x'.repeat(20));
+});
+
+test('commands past MaxSessions take turns if no second connection can log in', async () => {
   await using server = await startSshd(['MaxSessions 2']);
   await using far = ssh('far', { sshArgs: server.args });
   await far.capture(['true']);

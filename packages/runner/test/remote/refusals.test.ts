@@ -71,6 +71,7 @@ test.each([
   [prefix('echo "no such container" >&2; exit 125'), 'the transport exited with code 125: no such container'],
   [['no-such-transport'], 'the program no-such-transport was not found in PATH'],
   [prefix('exec "$@" </dev/null'), 'the transport exited with code 0'],
+  [prefix('exec "$@" 2>&1'), 'the transport does not keep stdout and stderr apart'],
   [prefix('PATH=/nowhere exec /bin/"$@"'), 'the far side is unfit: it has no awk'],
 ])('a transport that fails is a ConnectionError with its own words: %j', async (words, message) => {
   await using far = through(words);

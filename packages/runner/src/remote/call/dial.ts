@@ -1,5 +1,6 @@
 import { clock, reasonOf } from '@brood/core/internal';
 import type { Connection } from '../link/connection.ts';
+import { inTurn } from '../link/gate.ts';
 import type { Link } from '../link/link.ts';
 import type { Session } from './session.ts';
 
@@ -24,42 +25,43 @@ export interface Reached {
 
 /**
  * Gets a far shell ready, or tells why not. The command cannot start until we say so, which makes it safe to try
- * again: once after a link that had worked, and while a server that rations its sessions may yet find room.
+ * again: once after a link that had worked, and while a busy server may yet find room.
  */
 export async function dial(connection: Connection, dialler: Dialler): Promise<Reached | string> {
-  for (let refusals = 0, isRelinked = false; !dialler.isCancelled; ) {
-    let link: Link;
-    try {
-      link = connection.link();
-    } catch (error) {
-      return `the link could not be prepared: ${reasonOf(error)}`;
-    }
-    const isOld = link.wasOpen;
-    dialler.join(link);
-    await Promise.race([link.opened, dialler.cancelled]);
-    const reached = await Promise.race([
-      connection.inTurn(() => attempt(connection, link, dialler)),
-      dialler.cancelled,
-    ]);
-    if (typeof reached === 'object') return reached;
-    if (dialler.isCancelled) break;
-    if (link.failure) {
-      if (!isOld || isRelinked) return link.failure;
-      isRelinked = true;
+  const { transport, sessions } = connection;
+  const unlessCancelled = <Value>(...waits: Promise<Value>[]) => Promise.race([...waits, dialler.cancelled]);
+  let mayBeStale = connection.link?.wasOpen;
+  for (let refusals = 0; !dialler.isCancelled; ) {
+    const opening = () => openLink(connection, dialler);
+    const link = await unlessCancelled(connection.link ? opening() : inTurn(transport.address, opening));
+    if (typeof link !== 'object') return link ?? '';
+    const reached = await unlessCancelled(inTurn(link, () => attempt(connection, link, dialler)));
+    if (typeof reached !== 'string') return reached ?? '';
+    if (link.failure && mayBeStale) {
+      mayBeStale = false;
       continue;
     }
+    const reason = link.failure ?? reached;
     const pause = PAUSES[refusals++];
-    if (!connection.transport.isRationed || (pause === undefined && connection.sessions.size === 0))
-      return reached as string;
-    await Promise.race([
-      dialler.cancelled,
-      ...(pause ? [] : connection.sessions),
-      ...(pause ? [wait(pause, dialler)] : []),
-    ]);
-    // The server may need a moment to see that the session has closed.
+    if (!transport.mayBeBusy(link.failure) || (!pause && (link.failure || sessions.size === 0)))
+      return reason;
+    await (pause ? unlessCancelled(wait(pause, dialler)) : unlessCancelled(...sessions));
+    // The server may need a moment to see that a session has closed.
     if (!pause) refusals = PAUSES.length - 1;
   }
-  return 'it was cancelled';
+  return '';
+}
+
+async function openLink(connection: Connection, dialler: Dialler): Promise<Link | string> {
+  if (dialler.isCancelled) return '';
+  try {
+    const link = connection.link ?? connection.newLink();
+    dialler.join(link);
+    await link.opened;
+    return link;
+  } catch (error) {
+    return `the link could not be prepared: ${reasonOf(error)}`;
+  }
 }
 
 async function attempt(connection: Connection, link: Link, dialler: Dialler): Promise<Reached | string> {

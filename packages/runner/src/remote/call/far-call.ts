@@ -9,7 +9,7 @@ import { endingOf, NO_STATUS } from './endings.ts';
 import { type FarInput, farInput } from './far-input.ts';
 import { FarOutput } from './far-output.ts';
 import { FarTree, type Orders } from './far-tree.ts';
-import { Session } from './session.ts';
+import { type Discretion, Session } from './session.ts';
 
 /** A program that has only just started would outlive these. Any other signal keeps it from starting. */
 const HARMLESS = ['SIGCHLD', 'SIGCONT', 'SIGSTOP', 'SIGTSTP', 'SIGTTIN', 'SIGTTOU', 'SIGURG', 'SIGWINCH'];
@@ -22,8 +22,7 @@ const SLOW_CLOSING_TIME = 3000;
 let nextPid = 2 ** 30 + 2 ** 29;
 
 /** What all the calls of a job have in common. */
-export interface Errand extends Omit<FarJob, 'stages' | 'streams' | 'marker'>, Orders {
-  readonly secrets: readonly string[];
+export interface Errand extends Omit<FarJob, 'stages' | 'streams' | 'marker'>, Orders, Discretion {
   /** The transport has failed. */
   onLoss(reason: string, mayHaveStarted: boolean): void;
   onInputFailure(error: unknown): void;
@@ -100,7 +99,7 @@ export class FarCall implements Dialler {
     };
     const stages = this.#stages.map(({ plan }) => plan.argv);
     const job = { ...this.#errand, stages, streams: [this.#input.stream, streamOf(1), streamOf(2)] };
-    const session = new Session(link, job, this.#outputs, this.#errand.secrets);
+    const session = new Session(link, job, this.#outputs, this.#errand);
     this.#sessions.push(session);
     return session;
   }
@@ -141,7 +140,8 @@ export class FarCall implements Dialler {
     if (this.isCancelled) return;
     if (typeof reached === 'string') return this.#lose(reached);
     const { link, session, greeting } = reached;
-    if (greeting[0] !== 'hello') {
+    if (greeting[0] === 'merged') return this.#lose('the transport does not keep stdout and stderr apart');
+    if (greeting[0] === 'failed') {
       const ending = endingOf(greeting, this.#errand.cwd, this.#sent);
       return this.#endUnstarted((at) => (at === Number(greeting[1]) ? ending : NO_STATUS));
     }

@@ -15,6 +15,7 @@ import { ConnectionError } from '../errors.ts';
 import type { Connection } from '../link/connection.ts';
 import { refuseLocalOptions } from '../options.ts';
 import { type Errand, FarCall } from './far-call.ts';
+import type { Discretion } from './session.ts';
 
 const VERBS: readonly string[] = ['run', 'runWithCapture', 'capture', 'lines', 'start'];
 
@@ -37,6 +38,7 @@ export function passageOf(connection: Connection, request: Request): Passage {
   const errand: Errand = {
     ...settingsOf(request),
     secrets: [...request.secrets, ...connection.transport.secrets],
+    quotesOutput: request.options.outputInError !== false,
     onLoss(reason, mayHaveStarted) {
       const what = mayHaveStarted
         ? 'lost its connection, and may have started'
@@ -82,7 +84,7 @@ export function passageOf(connection: Connection, request: Request): Passage {
   };
 }
 
-function settingsOf({ options }: Request): Omit<Errand, 'secrets' | 'onLoss' | 'onInputFailure'> {
+function settingsOf({ options }: Request): Omit<Errand, keyof Discretion | 'onLoss' | 'onInputFailure'> {
   const values = Object.entries(options.env ?? {});
   const env = new Map(
     values.map(([name, value]) => [

@@ -9,6 +9,12 @@ import type { FarOutput } from './far-output.ts';
 /** How long after the guardian's answer the rest of a record may still arrive. */
 const SETTLING_TIME = 50;
 
+/** What a message may show. A transport's last words are on the same stream as the command's. */
+export interface Discretion {
+  readonly secrets: readonly string[];
+  readonly quotesOutput: boolean;
+}
+
 /** One of the transport's two output streams. */
 interface Stream {
   readonly output: FarOutput | undefined;
@@ -42,15 +48,10 @@ export class Session {
   #isHurried = false;
 
   /** `outputs` are by the transport's descriptors. They are not touched before `begin`. */
-  constructor(
-    link: Link,
-    job: FarJob,
-    outputs: readonly (FarOutput | undefined)[],
-    secrets: readonly string[],
-  ) {
+  constructor(link: Link, job: FarJob, outputs: readonly (FarOutput | undefined)[], discretion: Discretion) {
     this.#link = link;
     this.#stages = job.stages.length;
-    this.carrier = new Carrier(link.route.command(KEEPER_NAME), secrets);
+    this.carrier = new Carrier(link.route.command(KEEPER_NAME), discretion.secrets);
     this.greeting = new Promise((resolve) => {
       this.#greet = resolve;
     });
@@ -61,7 +62,7 @@ export class Session {
       this.#onDrained = resolve;
     });
     const token = newToken();
-    this.#streams = [1, 2].map((fd) => this.#listen(fd, token, outputs[fd]));
+    this.#streams = [1, 2].map((fd) => this.#listen(fd, token, outputs[fd], discretion));
     this.carrier.stdin?.write(commandScript(job, token));
     void this.carrier.ended.then(() => {
       this.#greet(undefined);
@@ -100,11 +101,11 @@ export class Session {
     this.#review();
   }
 
-  #listen(fd: number, token: string, output: FarOutput | undefined): Stream {
+  #listen(fd: number, token: string, output: FarOutput | undefined, discretion: Discretion): Stream {
     const records = new RecordReader(token, {
       data: (chunk) => {
         if (stream.hasBegun) output?.deliver(chunk);
-        if (!stream.hasBegun || (fd === 2 && !output)) this.carrier.hear(chunk);
+        if (!stream.hasBegun || (fd === 2 && discretion.quotesOutput)) this.carrier.hear(chunk);
       },
       record: (words) => this.#record(stream, words),
     });
@@ -139,6 +140,10 @@ export class Session {
     if (!stream.hasBegun) {
       stream.hasBegun = true;
       if (this.#streams.every(({ hasBegun }) => hasBegun)) this.#greet(words);
+      return;
+    }
+    if (words[0] === 'hello') {
+      this.#greet(['merged']);
       return;
     }
     stream.statuses++;

@@ -53,7 +53,7 @@ function survey(line,  word, words, at, claim, pid, list, count, claims, members
   split("", found); split("", gone); split("", homes)
   for (at = 6; at <= words; at++) {
     split(word[at], claim, ":"); pid = claim[1]
-    if (!(pid in start)) { gone[pid] = 1; if (pid == root) takeLed(pid) }
+    if (!(pid in start)) { gone[pid] = 1; if (pid == root && claim[2] != "gone") takeLed(pid) }
     else if (claim[2] == start[pid] || claim[2] == "t") { take(pid); takeLed(pid); if (pid == root) hasRoot = 1 }
   }
   for (pid in found) homes[session[pid]] = 1

@@ -86,7 +86,7 @@ export class Carrier {
   async close(patience: number): Promise<void> {
     this.stdin?.end();
     this.#execution.keepAlive(true);
-    const timer = later(() => this.#execution.stop({ kind: 'stop' }), patience);
+    const timer = later(() => this.#execution.stop({ kind: 'stop' }, 'SIGTERM'), patience);
     await this.ended;
     cancel(timer);
     for (const reader of this.readers) reader?.close();

@@ -17,6 +17,7 @@ const LONGEST_PARENT = 56;
 /**
  * Runs the ssh that holds the connection, and then removes the socket's directory, even after our death. That ssh
  * stays in the terminal's foreground to prompt, but ignores Ctrl-C, so that commands can still be stopped through it.
+ * It gets a second to pass on our last words, and then SIGTERM, on which it puts the terminal back after a prompt.
  */
 const HOLDER = `
 folder=$1; shift
@@ -25,7 +26,7 @@ exec 3<&0
 "$@" <&3 3<&- &
 ssh=$!
 exec <&- 3<&- >/dev/null 2>&1
-trap 'sleep 1; kill -s KILL $ssh' TERM
+trap 'sleep 1; kill $ssh; sleep 0.1; kill -s KILL $ssh' TERM
 wait $ssh; status=$?
 rm -rf "$folder"
 exit $status`;
@@ -71,7 +72,9 @@ export function sshTransport(host: unknown, args: unknown, linkTimeout: number):
   return {
     host: showWord(host),
     secrets: [],
-    isRationed: true,
+    address: JSON.stringify([host, own]),
+    // Past MaxStartups, sshd hangs up before it has said who it is.
+    mayBeBusy: (linkFailure) => linkFailure?.includes('_exchange_identification') ?? true,
     open: process.platform === 'win32' ? unshared : shared,
   };
 }

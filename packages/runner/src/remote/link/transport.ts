@@ -19,8 +19,10 @@ export interface Transport {
   /** For results and messages. */
   readonly host: string;
   readonly secrets: readonly string[];
-  /** The far side may turn calls away while it has many. */
-  readonly isRationed: boolean;
+  /** The same for all runners that call the same far side in the same way. */
+  readonly address: string;
+  /** Whether a command's call, or with `linkFailure` the link's, may have failed only because the server has many. */
+  mayBeBusy(linkFailure: string | undefined): boolean;
   open(): Route;
 }
 
@@ -40,8 +42,10 @@ export function prefixTransport(prefix: unknown): Transport {
   return {
     host: showCommand(checked, checked.secrets),
     secrets: checked.secrets,
-    isRationed: false,
+    address: JSON.stringify(checked.text),
+    mayBeBusy: () => false,
     open: () => ({
+      // After our death it is not asked to end, since the end of its input does that after all that we said.
       guardian: (name) => call(name, process.platform === 'win32' ? {} : { killSignal: 'SIGCONT' }),
       command: (name) => call(name, {}),
     }),
