@@ -81,6 +81,23 @@ export const DIFFERENCES = {
     what: '`pty` is an OptionError',
     why: "A Windows pseudo-console redraws output in place of passing it on, and Deno cannot use node-pty's descriptors",
   },
+  'no-job-object': {
+    on: ['wine-portable'],
+    what: "A stop misses a daemon whose parent has gone. Your process's death ends only the child, and a Worker's end nothing",
+    why: 'Only the addon can hold a tree in a job object',
+    fails: ['daemons: a stop finds a daemon whose parent has gone', "windows: a Worker's end ends its tree"],
+  },
+  'no-taskkill-tree': {
+    on: ['wine-portable'],
+    what: 'A stop ends only the child, and those that end with it',
+    why: "Wine's `taskkill` has no `/T`",
+    fails: [
+      'sync: a timeout ends the tree, daemons too',
+      'trees: a timeout ends a grandchild that has left the group',
+      'windows: a stop ends what a string command started',
+      'windows: a stop ends the jobs of a child that uses Brood',
+    ],
+  },
   'no-unix-options': {
     on: WINDOWS,
     what: "`umask`, `rlimits`, `chroot`, `uid`, `gid` and `'close'` are OptionErrors",

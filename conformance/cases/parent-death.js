@@ -36,7 +36,7 @@ export default {
   'SIGTERM ends the tree': endsTheTree('', (parent) => parent.kill('SIGTERM')),
   'process.exit ends the tree': endsTheTree('process.exit(0)', (parent) => parent.stdin.end('now')),
 
-  async 'SIGKILL ends a daemon whose parent has gone'({ script, rollCall }) {
+  async 'SIGKILL ends a daemon whose parent has gone'({ script, rollCall, differs }) {
     const roll = await rollCall();
     const starter = roll.member('starter', { daemons: [roll.member('daemon', { stubborn: true })] });
     const tree = roll.member('child', { children: [starter] });
@@ -44,7 +44,8 @@ export default {
     await roll.arrived('child', 'starter', 'daemon');
     await roll.dismiss('starter');
     parent.kill('SIGKILL');
-    await leavesOnly(roll, ['child', 'daemon']);
+    if (differs('no-job-object')) await leavesOnly(roll, ['child'], ['daemon']);
+    else await leavesOnly(roll, ['child', 'daemon']);
   },
 
   async 'a child still gets its grace'({ script, rollCall, folder, differs }) {

@@ -1,9 +1,10 @@
 // What only Windows has, or does in a way of its own.
 import { deepEqual, equal, match, ok } from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { spawn } from '@brood/core';
 import { capture, OptionError, pipeline, run, runWithCapture, SpawnError, start } from '@brood/runner';
@@ -24,6 +25,18 @@ const throughShim =
     const options = { cwd: trial.folder, env: { WORD: 'expanded' } };
     deepEqual(JSON.parse(await capture([program, ...words], options)), words);
   };
+
+/** Writes a tool file, and gives the function that runs `brood` through a shim. */
+function brood({ file, folder }, tools) {
+  const main = fileURLToPath(new URL('../bin/brood.cjs', import.meta.resolve('@brood/cli')));
+  const program = file('brood.cmd', `@"${process.execPath}" "${main}" %*\r\n`);
+  const imports = `import { clean, exec, packageScripts, tool } from '@brood/cli';`;
+  file('.brood.ts', `${imports}\r\nexport default tool({ tools: { ${tools} } });\r\n`);
+  // A shell may leave the drive letter in lower case.
+  const cwd = folder[0].toLowerCase() + folder.slice(1);
+  const env = { BROOD_PATH: '', XDG_CACHE_HOME: join(folder, 'cache'), NO_COLOR: '1' };
+  return (...args) => runWithCapture([program, ...args], { cwd, env, throwOnError: false });
+}
 
 const CASES = {
   'arguments stay text through a .cmd shim': throughShim(
@@ -222,6 +235,30 @@ const CASES = {
     child.fds[4].write('abcd');
     equal(await text(child.fds[4]), 'dcba');
     ok((await child.wait()).ok);
+  },
+
+  async "packageScripts gives a script's words to the manager's shim"(trial) {
+    trial.file('package.json', '\ufeff{\r\n"scripts": { "test:unit": "x" }\r\n}\r\n');
+    shim(trial, 'node_modules/.bin/npm.cmd', `${SHOW}; process.exitCode = 4`);
+    const { stdout, exitCode } = await brood(trial, '...packageScripts()')('test:unit', 'a & b', '"');
+    deepEqual([JSON.parse(stdout), exitCode], [['run', 'test:unit', '--', 'a & b', '"'], 4]);
+  },
+
+  async 'clean takes either slash and any letter case, and stays inside'(trial) {
+    const files = ['Dist/old.js', 'Dist/sub/Kept.txt', 'A.LOG'].map((name) => trial.file(name, ''));
+    const cleaning = (...paths) => `clean(${JSON.stringify({ paths })})`;
+    const tools = [cleaning('dist\\**', '!dist\\sub\\kept.txt', '*.log'), cleaning('..\\x'), cleaning('C:x')];
+    const call = brood(trial, tools.map((each, index) => `t${index}: ${each}`).join());
+    equal((await call('t0')).exitCode, 0);
+    deepEqual(files.map(existsSync), [false, true, false]);
+    for (const name of ['t1', 't2']) match((await call(name)).stderr, /only what is inside/);
+  },
+
+  async "a run's own environment may spell a name in another case"({ script }) {
+    const code = `import { Cli, exec, tool } from '@brood/cli';
+      const run = ({ exec }) => exec.run('echo %word%');
+      await new Cli({ name: 'x' }).addTools(tool({ mixins: [exec()], run })).run([], { env: { WORD: 'same' } });`;
+    equal(await capture(script(code), { env: { Word: 'same' } }), 'same\r\n');
   },
 
   async 'many commands at once keep their own output'() {

@@ -33,7 +33,9 @@ export async function createExec(
 /** As changes, so that the runner still adds its own marker to the environment. */
 function changesTo(base: Environment, env: Environment): Environment {
   if (env === base) return {};
-  const names = [...Object.keys(base), ...Object.keys(env)].filter((name) => env[name] !== base[name]);
+  // On Windows process.env answers to any letter case, and so would hide that `Path` has become `PATH`. A copy does not.
+  const ours = { ...base };
+  const names = [...Object.keys(ours), ...Object.keys(env)].filter((name) => env[name] !== ours[name]);
   return Object.fromEntries(names.map((name) => [name, env[name]]));
 }
 

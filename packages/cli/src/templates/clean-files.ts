@@ -1,9 +1,12 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
-import { dirname, isAbsolute, join, posix } from 'node:path';
+import { dirname, join, parse, posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { RunOptions } from '../definition/surroundings.ts';
 import { ancestorsOf, isInside } from '../loading/paths.ts';
+
+/** There, names match in any letter case, and a backslash is a separator and not an escape. */
+const isWindows = process.platform === 'win32';
 
 /** The paths under `root` that git ignores. Git is asked, since a file that it tracks may match a pattern too. */
 export async function ignoredByGit(
@@ -39,8 +42,8 @@ export async function findDoomed(
   const holdsIgnored = new Set(ignored.flatMap((path) => ancestorsOf(dirname(path))));
   const wanted = globs.filter((glob) => !glob.startsWith('!')).map(tidy);
   const kept = globs.filter((glob) => glob.startsWith('!')).map((glob) => tidy(glob.slice(1)));
-  const isWanted = picomatch(wanted);
-  const isKept = picomatch(kept, { dot: true });
+  const isWanted = picomatch(wanted, { nocase: isWindows });
+  const isKept = picomatch(kept, { dot: true, nocase: isWindows });
 
   /** Gives the paths to remove below a directory, and whether that is all it holds. */
   async function visit(
@@ -77,12 +80,14 @@ export async function remove(root: string, path: string): Promise<void> {
   // A directory may have become a link since it was listed.
   if (!isInside(realpathSync(root), realpathSync(dirname(target))))
     throw new Error(`${path} has moved outside ${root}`);
-  await rm(target, { recursive: true, force: true });
+  // On Windows a scanner or an indexer may hold a file for a moment.
+  await rm(target, { recursive: true, force: true, maxRetries: isWindows ? 5 : 0 });
 }
 
 function tidy(glob: string): string {
-  const tidied = posix.normalize(glob).replace(/\/$/, '');
-  if (isAbsolute(glob) || /(^|[/{,])\.\.($|[/},])/.test(tidied) || tidied === '.') {
+  const tidied = posix.normalize(isWindows ? glob.replaceAll('\\', '/') : glob).replace(/\/$/, '');
+  // On Windows `C:name` has a root, though it is not absolute.
+  if (parse(glob).root !== '' || /(^|[/{,])\.\.($|[/},])/.test(tidied) || tidied === '.') {
     throw new Error(`clean() removes only what is inside the context directory, and "${glob}" is not`);
   }
   return tidied;
@@ -98,7 +103,7 @@ function mayMatchBelow(globs: readonly string[], directory: string, dot: boolean
     for (const [depth, name] of names.entries()) {
       const level = levels[depth];
       if (level === '**') return true;
-      if (level === undefined || !picomatch.isMatch(name, level, { dot })) return false;
+      if (level === undefined || !picomatch.isMatch(name, level, { dot, nocase: isWindows })) return false;
     }
     return levels.length > names.length;
   });

@@ -41,7 +41,7 @@ export interface SpawnOptions extends StreamOptions {
   readonly env?: Readonly<Record<string, string | number | Secret | null | undefined>> | undefined;
   /** `false` gives the child only what is in `env`. Default: `true`. */
   readonly inheritEnv?: boolean | undefined;
-  /** The shell that runs a string command; `false` refuses string commands. Default: `/bin/sh`. */
+  /** The shell that runs a string command; `false` refuses string commands. Default: `/bin/sh`, or `cmd.exe`. */
   readonly shell?: string | false | undefined;
   /** What the program is told that its name is. */
   readonly argv0?: string | undefined;
@@ -70,7 +70,7 @@ export interface SpawnOptions extends StreamOptions {
   readonly killGrace?: number | undefined;
   /** `false` signals the child alone, and not what it started. Default: `true`. */
   readonly killTree?: boolean | undefined;
-  /** `false` spares what has detached itself, such as a tmux server or a Gradle daemon. Default: `true`. */
+  /** `false` spares what has detached itself, such as a tmux server or a Gradle daemon. Not on Windows. Default: `true`. */
   readonly killDaemons?: boolean | undefined;
   /** `'auto'`, the default, is `'inherit'` if this process has a terminal, else `'new'`. A number joins that group. */
   readonly processGroup?: 'auto' | 'new' | 'inherit' | number | undefined;

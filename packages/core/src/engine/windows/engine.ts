@@ -1,11 +1,12 @@
 // What both engines do on Windows, which has no list of arguments, no `#!` and no signals.
 import { OptionError } from '../../errors.ts';
 import type { Plan } from '../../plan/plan.ts';
-import { IN_PIPE } from '../../plan/wires.ts';
+import { IN_PIPE, type Wire } from '../../plan/wires.ts';
+import { relay } from '../../system/pipe-ends.ts';
 import type { Ending, Engine, Process } from '../engine.ts';
 import { checkPortable } from '../portable/limits.ts';
+import { BreakableReader } from './breakable.ts';
 import { checkInvocation, resolveInvocation } from './invocation.ts';
-import { isBroken, relayWatching } from './relay.ts';
 
 /** What a process exits with when it is terminated, by Node, by taskkill or by the addon. */
 const TERMINATED = 1;
@@ -28,27 +29,29 @@ export function windowsEngine(base: Engine): Engine {
   };
 }
 
+/** Only from between two stages can the first be seen to write to a second that has left. */
 function startLinked(base: Engine, plan: Plan, onEnd: (ending: Ending) => void): Process {
   const [input] = plan.wires;
+  if (input?.kind !== 'link') return startWithSignals(base, plan, onEnd);
+  const reading = (wire: Wire) => startWithSignals(base, { ...plan, wires: plan.wires.with(0, wire) }, onEnd);
   // A pipeline that may outlive us cannot pass through us.
-  if (input?.kind !== 'link' || !plan.tree.cleanup) return startWithSignals(base, plan, onEnd);
-  const child = startWithSignals(base, { ...plan, wires: plan.wires.with(0, IN_PIPE) }, (ending) => {
-    writer?.close();
-    onEnd(ending);
-  });
-  const [writer] = child.writers;
-  if (writer) relayWatching(input.from, writer.stream());
-  return { ...child, writers: child.writers.map((each) => (each === writer ? undefined : each)) };
+  if (!plan.tree.cleanup && input.from instanceof BreakableReader)
+    return reading({ kind: 'link', from: input.from.inner });
+  const child = reading(IN_PIPE);
+  const stdin = child.writers[0]?.stream();
+  if (stdin) relay(input.from, stdin);
+  return child;
 }
 
 /** The ending names the signal that would have ended the process elsewhere. */
 function startWithSignals(base: Engine, plan: Plan, onEnd: (ending: Ending) => void): Process {
   let sent: NodeJS.Signals | undefined;
   const child = base.start(plan, (ending) => {
-    const lostReader = ending.exitCode && isBroken(child.readers[1]);
+    const lostReader = ending.exitCode && readers[1]?.isBroken;
     const signal = (ending.exitCode === TERMINATED && sent) || (lostReader && 'SIGPIPE');
     onEnd(signal ? { ...ending, exitCode: null, signal } : ending);
   });
+  const readers = child.readers.map((reader) => reader && new BreakableReader(reader));
   const sending =
     <Sent>(send: (signal: NodeJS.Signals) => Sent) =>
     (signal: NodeJS.Signals): Sent | undefined => {
@@ -60,6 +63,7 @@ function startWithSignals(base: Engine, plan: Plan, onEnd: (ending: Ending) => v
   const { enclosure } = child;
   return {
     ...child,
+    readers,
     signal: sending(child.signal),
     enclosure: enclosure && { ...enclosure, end: sending(enclosure.end) },
   };

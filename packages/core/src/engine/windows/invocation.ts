@@ -4,7 +4,7 @@ import { namedError, OptionError } from '../../errors.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { findProgram, requireProgram, seenFromHere, startOf } from '../../plan/program.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
-import { systemProgram } from '../../plan/windows-paths.ts';
+import { forCmd, type Invocation, keepsPercentSigns, throughCmd } from './cmd.ts';
 import { quoteForBatch, quoteForProgram } from './quoting.ts';
 
 const LONGEST_LINE = 32_766;
@@ -32,8 +32,6 @@ export function resolveInvocation(plan: Plan): Plan {
   return { ...plan, program, argv, verbatim: true };
 }
 
-type Invocation = Pick<Plan, 'program' | 'argv'>;
-
 function invocationOf(file: string, plan: Plan, mayBeScript = true): Invocation {
   if (BATCH.test(file)) return forBatch(file, plan);
   const isScript = mayBeScript && !/\.(?:exe|com)$/i.test(file);
@@ -59,38 +57,10 @@ function forBatch(file: string, { program, argv, request }: Plan): Invocation {
   if (argv[0] !== program) refuse('which cannot have option argv0');
   const broken = argv.findIndex((word) => LINE_BREAK.test(word));
   if (broken >= 0) refuse(`and cmd.exe would cut argument ${broken} short at its line break`);
-  const line = [file, ...argv.slice(1)].map(quoteForBatch).join(' ');
-  if (line.includes('%') && !keepsPercentSigns())
-    refuse("and this system's cmd.exe would take a % in its path or its arguments for a variable");
-  const invocation = forQuotedLine(line);
+  if ([file, ...argv].some((word) => word.includes('%')) && !keepsPercentSigns())
+    refuse("and this system's cmd.exe may take a % in its path or its arguments for a variable");
+  const invocation = throughCmd(file, argv.slice(1));
   if (invocation.argv.join(' ').length > LONGEST_CMD_LINE)
     refuse(`and its arguments are too long for the ${LONGEST_CMD_LINE} characters that cmd.exe takes`);
   return invocation;
-}
-
-/** The registry can turn off the extensions that slice a variable, and turn on the expansion of `!name!`. */
-function forQuotedLine(line: string): Invocation {
-  return forCmd(systemProgram('cmd.exe'), ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`]);
-}
-
-let areKept = false;
-
-/** The quoting of `%` rests on a quirk that nobody has promised, and that Wine lacks. So it is tried before it is trusted. */
-function keepsPercentSigns(): boolean {
-  if (areKept) return true;
-  const sample = '1% %OS%';
-  const { program, argv } = forQuotedLine(`echo ${quoteForBatch(sample)}`);
-  const { stdout } = process.getBuiltinModule('node:child_process').spawnSync(program, argv.slice(1), {
-    stdio: ['ignore', 'pipe', 'ignore'],
-    windowsVerbatimArguments: true,
-    windowsHide: true,
-    timeout: 10_000,
-  });
-  areKept = String(stdout).trim() === `"${sample}"`;
-  return areKept;
-}
-
-/** cmd.exe would take a forward slash in its own name for a switch, and `file` has none. */
-function forCmd(file: string, args: readonly string[]): Invocation {
-  return { program: file, argv: [quoteForProgram(file), ...args] };
 }
