@@ -1,5 +1,6 @@
 // Usage: node run.js PLATFORM [TEXT]. Runs the cases whose `subject: name` holds TEXT, by default all.
 import { readdirSync } from 'node:fs';
+import { basename } from 'node:path';
 import { DIFFERENCES } from './differences.js';
 import { PLATFORMS } from './platforms.js';
 import { runCases } from './support/run-cases.js';
@@ -10,10 +11,12 @@ if (!Object.hasOwn(PLATFORMS, platform)) {
   process.exit(2);
 }
 
+const common = readdirSync(new URL('cases', import.meta.url)).map((file) => `./cases/${file}`);
+const { own } = PLATFORMS[platform];
 const cases = {};
-for (const file of readdirSync(new URL('cases', import.meta.url)).sort()) {
-  const { default: subject } = await import(`./cases/${file}`);
-  for (const [name, body] of Object.entries(subject)) cases[`${file.replace(/\.js$/, '')}: ${name}`] = body;
+for (const file of [...common.sort(), ...(own ? [`./own-cases/${own}.js`] : [])]) {
+  const { default: subject } = await import(file);
+  for (const [name, body] of Object.entries(subject)) cases[`${basename(file, '.js')}: ${name}`] = body;
 }
 
 // A case that ends this process, or leaves it nothing to wait for, must not pass for a success.

@@ -1,8 +1,10 @@
 // How a command becomes a command line on Windows. The conformance suite runs such lines under Wine.
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { interpreterWords } from '../src/engine/windows/invocation.ts';
+import { scriptOfShim } from '../src/engine/windows/npm-shim.ts';
 import { quoteForBatch, quoteForProgram } from '../src/engine/windows/quoting.ts';
 import { shellInvocation } from '../src/plan/shell.ts';
 import { windowsCandidates } from '../src/plan/windows-paths.ts';
@@ -78,4 +80,16 @@ test.each([
   ['text\n#!/bin/sh', []],
 ])('the interpreter of %j is %j', (start, expected) => {
   expect(interpreterWords(start)).toEqual(expected);
+});
+
+test("npm's shim is recognised, but not one that does more", () => {
+  const shim = readFileSync(new URL('../../../conformance/programs/npm-shim.cmd', import.meta.url), 'utf8');
+  expect(scriptOfShim(shim)).toBe('..\\lib\\a  b.js');
+  const others = [
+    shim.replace('IF EXIST', '@SET A=1\r\nIF EXIST'),
+    shim.replace('"%_prog%"', '"%_prog%" --inspect'),
+    shim.replaceAll('node', 'python'),
+    `${shim}echo done`,
+  ];
+  expect(others.map(scriptOfShim)).toEqual(others.map(() => undefined));
 });

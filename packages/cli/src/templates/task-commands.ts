@@ -85,9 +85,12 @@ async function serve(
   // Output in which text is sought goes through a pipe.
   const isPiped = [waiting.ready].flat().some((sign) => typeof sign === 'string' || sign instanceof RegExp);
   const showsColor = isPiped && hasColor(context.stdout, context.env) && !context.env.FORCE_COLOR;
+  // On Windows the portable engine has no new group that ends with this process.
+  const { engineInfo } = await import('@brood/runner');
+  const processGroup = process.platform === 'win32' && engineInfo().name === 'portable' ? 'auto' : 'new';
   const child = exec.start(command, {
     ...waiting,
-    ...(isApart ? { processGroup: 'new', stdin: 'ignore' } : { stdin: 'inherit' }),
+    ...(isApart ? { processGroup, stdin: 'ignore' } : { stdin: 'inherit' }),
     ...(showsColor && { env: { FORCE_COLOR: '1', CLICOLOR_FORCE: '1' } }),
     stdout: 'inherit',
     stderr: 'inherit',

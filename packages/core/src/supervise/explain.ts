@@ -42,7 +42,9 @@ export function explain(
     (virtual ? undefined : folderProblem(plan, show)) ??
     stepProblem(failure, plan, show);
   const found: Explanation =
-    known === undefined ? programProblem(failure, plan, show, virtual) : { reason: known, code: 126 };
+    known === undefined
+      ? programProblem(failure, plan, show, virtual)
+      : { reason: known, code: failure.step === 'exec' && failure.reason && code === 'ENOENT' ? 127 : 126 };
   const isRelative = (name: string | undefined): boolean => name !== undefined && !path.isAbsolute(name);
   const needsOurs =
     failure.step === 'descriptors' ||
@@ -113,8 +115,7 @@ function programProblem({ cause }: StartFailure, plan: Plan, show: Show, virtual
   const interpreter = interpreterOf(file);
   if (interpreter === undefined)
     return { reason: `the loader that ${show(found)} needs does not exist`, code: 127 };
-  const hint =
-    interpreter.endsWith('\r') && process.platform !== 'win32' ? '. The script has Windows line endings' : '';
+  const hint = interpreter.endsWith('\r') ? '. The script has Windows line endings' : '';
   return {
     reason: `the interpreter ${show(interpreter)} of ${show(found)} does not exist${hint}`,
     code: 127,

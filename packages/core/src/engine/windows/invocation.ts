@@ -5,6 +5,7 @@ import type { Plan } from '../../plan/plan.ts';
 import { findProgram, requireProgram, seenFromHere, startOf } from '../../plan/program.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
 import { forCmd, type Invocation, keepsPercentSigns, throughCmd } from './cmd.ts';
+import { behindNpmShim } from './npm-shim.ts';
 import { quoteForBatch, quoteForProgram } from './quoting.ts';
 
 const LONGEST_LINE = 32_766;
@@ -32,15 +33,26 @@ export function resolveInvocation(plan: Plan): Plan {
   return { ...plan, program, argv, verbatim: true };
 }
 
-function invocationOf(file: string, plan: Plan, mayBeScript = true): Invocation {
-  if (BATCH.test(file)) return forBatch(file, plan);
-  const isScript = mayBeScript && !/\.(?:exe|com)$/i.test(file);
-  const [name, ...options] = isScript ? interpreterWords(startOf(file) ?? '') : [];
-  if (name === undefined) return { program: file, argv: plan.argv.map(quoteForProgram) };
-  const interpreted = { ...plan, program: name, argv: [name, ...options, file, ...plan.argv.slice(1)] };
+function invocationOf(file: string, plan: Plan): Invocation {
+  const [name, ...words] = interpreterFor(file);
+  if (name === undefined) return directly(file, plan);
+  const interpreted = { ...plan, program: name, argv: [name, ...words, ...plan.argv.slice(1)] };
+  if (plan.argv[0] !== plan.program) throw refusal(plan, 'is a script, which cannot have option argv0');
   const found = findProgram(interpreted);
-  if (found === undefined) throw new StartFailure(namedError('ENOENT', 'spawn'));
-  return invocationOf(seenFromHere(plan, found), interpreted, false);
+  if (found !== undefined) return directly(seenFromHere(plan, found), interpreted);
+  const reason = `the interpreter ${showWord(name)} of ${showWord(file)} was not found in PATH`;
+  throw new StartFailure(namedError('ENOENT', 'spawn'), 'exec', reason);
+}
+
+function directly(file: string, plan: Plan): Invocation {
+  return BATCH.test(file) ? forBatch(file, plan) : { program: file, argv: plan.argv.map(quoteForProgram) };
+}
+
+/** The words that run `file`, if it is a script. Otherwise none. */
+function interpreterFor(file: string): string[] {
+  if (BATCH.test(file)) return behindNpmShim(file) ?? [];
+  const words = /\.(?:exe|com)$/i.test(file) ? [] : interpreterWords(startOf(file) ?? '');
+  return words.length > 0 ? [...words, file] : [];
 }
 
 /** From a `#!` line. A Unix path means nothing here, so the name at its end is looked up. */
@@ -49,10 +61,14 @@ export function interpreterWords(start: string): string[] {
   return line?.trim().split(/\s+/) ?? [];
 }
 
-function forBatch(file: string, { program, argv, request }: Plan): Invocation {
+function refusal({ program, request }: Plan, problem: string): OptionError {
+  return new OptionError(`The program ${showWord(mask(program, request.secrets ?? []))} ${problem}`);
+}
+
+function forBatch(file: string, plan: Plan): Invocation {
+  const { program, argv } = plan;
   const refuse = (problem: string): never => {
-    const shown = showWord(mask(program, request.secrets ?? []));
-    throw new OptionError(`The program ${shown} is a batch file, ${problem}`);
+    throw refusal(plan, `is a batch file, ${problem}`);
   };
   if (argv[0] !== program) refuse('which cannot have option argv0');
   const broken = argv.findIndex((word) => LINE_BREAK.test(word));

@@ -30,7 +30,7 @@ const throughShim =
 function brood({ file, folder }, tools) {
   const main = fileURLToPath(new URL('../bin/brood.cjs', import.meta.resolve('@brood/cli')));
   const program = file('brood.cmd', `@"${process.execPath}" "${main}" %*\r\n`);
-  const imports = `import { clean, exec, packageScripts, tool } from '@brood/cli';`;
+  const imports = `import { clean, packageScripts, task, tool } from '@brood/cli';`;
   file('.brood.ts', `${imports}\r\nexport default tool({ tools: { ${tools} } });\r\n`);
   // A shell may leave the drive letter in lower case.
   const cwd = folder[0].toLowerCase() + folder.slice(1);
@@ -38,7 +38,7 @@ function brood({ file, folder }, tools) {
   return (...args) => runWithCapture([program, ...args], { cwd, env, throwOnError: false });
 }
 
-const CASES = {
+export default {
   'arguments stay text through a .cmd shim': throughShim(
     ...[
       '',
@@ -68,6 +68,13 @@ const CASES = {
     const pass = () => throughShim('100%', '%WORD%', '%%', 'a%20b%20c', '%1')(trial);
     if (trial.differs('no-percent-in-batch')) match((await rejection(OptionError, pass)).message, /% in its/);
     else await pass();
+  },
+
+  async "npm's own shim is passed over, so that any argument arrives"({ file }) {
+    file('lib/a  b.js', SHOW);
+    const program = file('bin/show.cmd', readFileSync(new URL('../programs/npm-shim.cmd', import.meta.url)));
+    const [words, env] = [['a\r\nb', '%PATH%', '"&', 'x'.repeat(9000)], { PATH: dirname(process.execPath) }];
+    deepEqual(JSON.parse(await capture([program, ...words], { env })), words);
   },
 
   async 'what a batch file cannot take is refused, and no file is emptied'(trial) {
@@ -131,6 +138,7 @@ const CASES = {
     equal(await capture([program, 'a\nb'], { env }), '["a\\nb"]\n');
     const error = await rejection(SpawnError, () => run([file('other', '#!/bin/brood-no-such\r\n')]));
     match(error.message, /interpreter.*brood-no-such/);
+    equal((await run([file('other', '#!/bin/brood-no-such')], { throwOnError: false })).effectiveCode, 127);
   },
 
   async 'a file that is no program, and a line that is too long, are explained'({ file, script }) {
@@ -244,6 +252,22 @@ const CASES = {
     deepEqual([JSON.parse(stdout), exitCode], [['run', 'test:unit', '--', 'a & b', '"'], 4]);
   },
 
+  async 'a task runs a local shim beside its service, and is then skipped'(trial) {
+    trial.file('src/input.txt', '');
+    shim(trial, 'node_modules/.bin/build.cmd', `console.log('built')`);
+    const server = JSON.stringify(trial.script(`console.error('up'); setInterval(() => {}, 1000)`));
+    const call = brood(
+      trial,
+      `server: task(${server}, { service: { ready: 'up' } }),
+      build: task('build', { inputs: ['src/**'], needs: ['server'] })`,
+    );
+    const runs = [await call('build'), await call('build')].map(({ exitCode, stdout }) => [exitCode, stdout]);
+    deepEqual(runs, [
+      [0, 'built\n'],
+      [0, ''],
+    ]);
+  },
+
   async 'clean takes either slash and any letter case, and stays inside'(trial) {
     const files = ['Dist/old.js', 'Dist/sub/Kept.txt', 'A.LOG'].map((name) => trial.file(name, ''));
     const cleaning = (...paths) => `clean(${JSON.stringify({ paths })})`;
@@ -270,5 +294,3 @@ const CASES = {
     );
   },
 };
-
-export default process.platform === 'win32' ? CASES : {};
