@@ -16,7 +16,7 @@ import {
   TimeoutError,
 } from '@brood/runner';
 import { fakeCommands } from '@brood/testing';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { isAlive, rejection, until } from '../../../test-support/processes.ts';
 import { runProgram } from '../../../test-support/program.ts';
 import { scratch } from '../../../test-support/scratch.ts';
@@ -240,6 +240,19 @@ test('a fake is ready by its output or by running on, and no port is tried', asy
   await using child = start(['serve'], { ready: [/port (\d+)/, { port }, { file: 'absent' }] });
   expect([(await child.ready())[1], connections]).toEqual(['80', 0]);
   expect((await rejection(start(['crash'], { ready: { port } }).ready())).message).toContain('no config');
+});
+
+test("a test's fake timers bring the timeout, and freeze no poll", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  using fake = fakeCommands();
+  fake.on('serve', { hang: true });
+  let polls = 0;
+  await using polled = start(['serve'], { ready: () => ++polls > 2 });
+  await polled.ready();
+  const late = start(['serve'], { ready: 'up' });
+  vi.advanceTimersByTime(30_000);
+  expect(await rejection(late.ready())).toBeInstanceOf(TimeoutError);
 });
 
 test.each([

@@ -345,6 +345,11 @@ describe("a caller's stream", () => {
     expect(await rejection(capture(pipeline('echo; sleep 300', stream)))).toBeInstanceOf(ProcessIOError);
   });
 
+  test('that only looks like one stops the rest', async () => {
+    const sham = { readable: { getReader: () => null }, writable: { getWriter: () => null } };
+    expect(await rejection(capture(pipeline(['sleep', 300], sham)))).toBeInstanceOf(ProcessIOError);
+  });
+
   test('serves once, while a function serves again', async () => {
     const [single, reusable] = [
       pipeline(['echo'], Duplex.from(KINDS.generator(upper))),
@@ -368,6 +373,30 @@ describe('mapLines', () => {
     expect(await capture(pipeline(quote({ delimiter: '\0' })), { input: 'a\r\n\0b' })).toBe(
       '"a\\r\\n"\0"b"\0',
     );
+  });
+
+  test("reads and writes in the call's encoding", async () => {
+    const path = scratch();
+    const command = pipeline(
+      String.raw`printf 'caf\351\n'`,
+      mapLines((line) => line.toUpperCase()),
+    );
+    await run(command, { encoding: 'latin1', stdout: { file: path('out') } });
+    expect(readFileSync(path('out'), 'latin1')).toBe('CAFÉ\n');
+  });
+
+  test('holds no line back for a slow one, and is not called again once it has been ended', async () => {
+    const seen = [];
+    let release = () => {};
+    const slow = new Promise((resolve) => {
+      release = resolve;
+    });
+    const map = async (line) => (seen.push(line) === 2 ? slow : line);
+    const child = start(pipeline(['seq', 5], mapLines(map), ['head', '-n', 1]), { capture: true });
+    const { stdout } = await child.wait();
+    release('late');
+    await setImmediate();
+    expect([stdout, seen]).toEqual(['1\n', ['1', '2']]);
   });
 
   test('gives the lines before one that fails, and masks secrets in the error', async () => {

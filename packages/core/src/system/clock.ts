@@ -15,8 +15,18 @@ export function now(): number {
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-export function pause(delay: number): Promise<void> {
-  return new Promise((resolve) => realSetTimeout(resolve, delay));
+/** `signal` ends it early. */
+export function pause(delay: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      realClearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = realSetTimeout(end, delay);
+    if (signal?.aborted) end();
+    else signal?.addEventListener('abort', end);
+  });
 }
 
 /** Resolves when the event loop has dealt with this turn's I/O. */

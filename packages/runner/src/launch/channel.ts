@@ -8,6 +8,7 @@ import {
   type Sink,
   sinksOf,
 } from '@brood/pipe/internal';
+import type { Stage } from '../command/pipeline.ts';
 import type { StartOptions } from '../options/options.ts';
 import type { Request } from '../options/request.ts';
 import type { StreamName } from '../output/captured.ts';
@@ -109,7 +110,8 @@ export function planChannels(around: Surroundings): Record<StreamName, Channel> 
     around,
   );
   const encoding = (['encoding', 'stdoutEncoding', 'stderrEncoding'] as const).find((name) => given[name]);
-  if (encoding && !stdout.isDecoded && !stderr.isDecoded) {
+  const mapsLines = (stage: Stage): boolean => 'shown' in stage && stage.shown === '<mapLines>';
+  if (encoding && !stdout.isDecoded && !stderr.isDecoded && !around.request.stages.some(mapsLines)) {
     throw new OptionError(
       `Option ${encoding} says how output becomes text, but this call makes no text. Capture it, or use eachLine or onOutput`,
     );

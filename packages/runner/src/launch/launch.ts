@@ -5,16 +5,13 @@ import {
   type Job,
   OptionError,
   type Outcome,
-  planJob,
-  refusePipes,
-  type SpawnOptions,
   type Verdict,
 } from '@brood/core/internal';
 import { DEFAULT_DRAIN_TIMEOUT, type Pump, type Sink } from '@brood/pipe/internal';
 import { showStages } from '../command/pipeline.ts';
 import { Dialog } from '../input/dialog.ts';
 import { feed } from '../input/feed.ts';
-import { guardInput, type Input } from '../input/source.ts';
+import type { Input } from '../input/source.ts';
 import type { Mailbox } from '../ipc/mailbox.ts';
 import type { Passage, Setback } from '../options/place.ts';
 import { type Call, checkCall, type Request } from '../options/request.ts';
@@ -30,7 +27,8 @@ import { type Evidence, IOFailure, judge, judgeSafely } from '../report/verdict.
 import type { RunResult } from '../result/result.ts';
 import type { Transforms } from '../transform/transforms.ts';
 import { type Channel, planChannels, streamFromJavaScript } from './channel.ts';
-import { environmentOf, mailboxFor, ptyFor, readinessFor, transformsFor } from './on-demand.ts';
+import { mailboxFor, ptyFor, readinessFor, transformsFor } from './on-demand.ts';
+import { planCall } from './plan-call.ts';
 
 /**
  * The one path of every call: check it, wire its streams, have core execute it, and judge the outcome.
@@ -89,7 +87,8 @@ export class Launched {
       onFailure: (stream, { error, sink }) => this.#fail(new IOFailure(stream, error, sink?.label)),
     });
     this.#pumps = [this.channels.stdout.pump, this.channels.stderr.pump].filter((pump) => pump !== undefined);
-    this.job = this.#plan(files, passage);
+    const { channels, transforms, mailbox, pty } = this;
+    this.job = planCall(request, { files, channels, passage, transforms, mailbox, pty });
     this.command = showStages(request.stages, (_, index) => this.job.stages[index]?.shown as string);
 
     this.#readiness?.begin({
@@ -186,35 +185,6 @@ export class Launched {
     return allOf(this.#pumps.map((pump) => pump.finish(drainTimeout)));
   }
 
-  #plan(files: Files, passage: Passage | undefined): Job {
-    const { options, verb, commands, secrets, place } = this.request;
-    const { transforms, mailbox, pty } = this;
-    if (verb !== 'start')
-      refusePipes({ options: options as SpawnOptions }, `${verb}() gives no stream to use. Call start()`);
-    guardInput(options.input, files);
-    const isFed = options.input !== undefined || options.dialog !== undefined;
-    const stdin = isFed ? 'pipe' : (options.stdin ?? (verb === 'run' ? 'inherit' : 'ignore'));
-    const env = environmentOf(options);
-    const wired = {
-      ...options,
-      env,
-      // A string is for the far side's shell, whatever ours is.
-      shell: options.shell ?? (place && process.platform === 'win32' ? '/bin/sh' : undefined),
-      stdin: transforms ? transforms.takeInput(stdin, files) : stdin,
-      stdout: this.channels.stdout.target,
-      stderr: this.channels.stderr.target,
-      ...pty?.overrides(env),
-    } as SpawnOptions;
-    const job = planJob(
-      commands,
-      mailbox?.addTo(wired) ?? wired,
-      files,
-      { options, secrets, host: place?.host, engineFor: passage?.engineFor },
-      (wires, index) => (transforms ?? mailbox)?.rewire(wires, index) ?? wires,
-    );
-    return pty?.attach(job) ?? job;
-  }
-
   #watchers(stream: StreamName, encoding: Encoding): Sink[] {
     const { onOutput, cleanup } = this.request.options;
     const dialog = this.#dialog;
@@ -235,6 +205,7 @@ export class Launched {
       job,
       execution,
       pump: this.channels[streamFromJavaScript(request) ?? 'stdout'].pump,
+      encoding: this.channels.stdout.encoding,
       feed: (input) => this.#feed(input),
       onFailure: (stage, error) => this.#fail(new IOFailure('stage', error, stage)),
     });

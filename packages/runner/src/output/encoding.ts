@@ -7,6 +7,8 @@ type Iconv = typeof import('iconv-lite');
 export interface Encoding {
   decode(bytes: Buffer): string;
   newDecoder(): Decoder;
+  /** Without a byte-order mark. */
+  encode(text: string): Buffer;
   isValid(bytes: Buffer): boolean;
 }
 
@@ -14,6 +16,7 @@ export interface Encoding {
 export const UTF8: Encoding = {
   decode: (bytes) => bytes.toString(),
   newDecoder: utf8Decoder,
+  encode: (text) => Buffer.from(text),
   isValid: (bytes) => process.getBuiltinModule('node:buffer').isUtf8(bytes),
 };
 
@@ -34,6 +37,7 @@ export function encodingNamed(name: string | undefined): Encoding {
   return {
     decode: (bytes) => iconv().decode(bytes, name),
     newDecoder: () => copying(iconv().getDecoder(name as 'utf8')),
+    encode: (text) => iconv().encode(text, name, { addBOM: false }),
     isValid: (bytes) => isValidIn(name, bytes),
   };
 }

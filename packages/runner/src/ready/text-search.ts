@@ -1,6 +1,5 @@
+import { clock } from '@brood/core/internal';
 import type { StreamName } from '../output/captured.ts';
-
-const { setTimeout } = process.getBuiltinModule('node:timers/promises');
 
 /** How long a match that more output could change waits for the rest of its line. */
 const PATIENCE = 1000;
@@ -43,10 +42,7 @@ export class TextSearch {
     this.#tentative.set(stream, match);
     if (this.#isTimed) return;
     this.#isTimed = true;
-    setTimeout(PATIENCE, undefined, { signal: this.#signal }).then(
-      () => this.settle(),
-      () => {},
-    );
+    void clock.pause(PATIENCE, this.#signal).then(() => this.#signal.aborted || this.settle());
   }
 
   /** Waits no longer for the rest of a line. */

@@ -1,12 +1,10 @@
-import { describe, reasonOf, showWord } from '@brood/core/internal';
+import { clock, describe, reasonOf, showWord } from '@brood/core/internal';
 import type { StreamName } from '../output/captured.ts';
 import type { Baseline, Endpoint } from './baseline.ts';
 import type { ReadyCondition } from './condition.ts';
 import { requireAnswer } from './request.ts';
 import { TextSearch } from './text-search.ts';
 import { Transcript } from './transcript.ts';
-
-const { setTimeout, setImmediate } = process.getBuiltinModule('node:timers/promises');
 
 /** Milliseconds between polls: few at first, for a server that is quick. */
 const PAUSE = { least: 5, most: 100, growth: 1.25 };
@@ -132,13 +130,13 @@ export class Vigil {
     const goesOn = (): boolean => !this.#isOver && this.#around.isRunning();
     this.#waits.add(wait);
     // The command has yet to start.
-    await setImmediate();
+    await clock.nextTurn();
     for (let pause = PAUSE.least; goesOn(); pause = Math.min(pause * PAUSE.growth, PAUSE.most)) {
       const isMet = await (async () => poll({ signal }))().catch((error: unknown) => {
         if (goesOn()) wait.obstacle = `last time: ${reasonOf(error)}`;
       });
       if (isMet && goesOn()) return this.#meet(wait);
-      await setTimeout(pause, undefined, { signal }).catch(() => {});
+      await clock.pause(pause, signal);
     }
   }
 
@@ -151,6 +149,6 @@ export class Vigil {
 
 /** A fake command opens no port and writes no file. It counts as having done so if it stays running. */
 async function outlastsFakes(): Promise<true> {
-  for (let turns = 0; turns < FAKE_TURNS; turns++) await setImmediate();
+  for (let turns = 0; turns < FAKE_TURNS; turns++) await clock.nextTurn();
   return true;
 }

@@ -94,13 +94,14 @@ export class Chains {
 
   /** Gives the last step. */
   #join({ at, stages, source: tap }: Stretch, stdin: Descriptor | undefined): Step {
-    const { feed, job, onFailure } = this.#around;
+    const { encoding, feed, job, onFailure } = this.#around;
     // Only if it is asked for: a stage that makes its own output must not take what is typed.
     const source = new PipeSource(tap, stdin && (() => feed(inputFrom(stdin.fd, job))));
     if (at > 0) this.#sources.push(source);
     let last: Chunks = source;
     for (const [offset, { transform, shown }] of stages.entries()) {
       const step: Step = new Step(transform, last, {
+        encoding,
         givesBytes: typeof stages[offset + 1]?.transform !== 'object',
         onFailure: (error) => {
           onFailure(`stage ${at + offset + 1} of its pipeline, ${shown},`, error);

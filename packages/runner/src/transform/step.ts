@@ -1,7 +1,8 @@
 import { clock, type Ending } from '@brood/core/internal';
 import { toBytes } from '@brood/pipe/internal';
 import type { TransformStage } from '../command/transform-stage.ts';
-import { type Chunks, DONE, type Work, workOf } from './work.ts';
+import type { Encoding } from '../output/encoding.ts';
+import { type Chunks, DONE, ENCODING, type Work, workOf } from './work.ts';
 
 /** Stages that are always ready would otherwise keep timers from firing. */
 const LONGEST_TURN = 5;
@@ -9,6 +10,7 @@ const LONGEST_TURN = 5;
 interface Neighbours {
   /** What follows is a command or a function. A stream gets whatever it is given, such as objects. */
   readonly givesBytes: boolean;
+  readonly encoding: Encoding;
   onFailure(error: unknown): void;
 }
 
@@ -32,7 +34,8 @@ export class Step implements Chunks {
   constructor(stage: TransformStage, source: Chunks, neighbours: Neighbours) {
     this.#source = source;
     this.#neighbours = neighbours;
-    this.#work = workOf(stage, source, this.#controller.signal, (error) => this.#fail(error));
+    const context = { signal: this.#controller.signal, [ENCODING]: neighbours.encoding };
+    this.#work = workOf(stage, source, context, (error) => this.#fail(error));
   }
 
   start(): void {

@@ -3,6 +3,7 @@ import type { Execution, Job } from '@brood/core/internal';
 import type { Pump } from '@brood/pipe/internal';
 import type { CheckedTransform } from '../command/transform-stage.ts';
 import type { Input } from '../input/source.ts';
+import type { Encoding } from '../output/encoding.ts';
 import type { Tap } from '../output/tap.ts';
 
 /** Stages of JavaScript that are neighbours. */
@@ -22,6 +23,8 @@ export interface Surroundings {
   readonly execution: Execution;
   /** Takes the output of the pipeline. */
   readonly pump: Pump | undefined;
+  /** That of stdout. */
+  readonly encoding: Encoding;
   feed(input: Input): void;
   onFailure(stage: string, error: unknown): void;
 }

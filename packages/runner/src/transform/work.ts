@@ -2,8 +2,18 @@ import type { Duplex } from 'node:stream';
 import type { TransformStream } from 'node:stream/web';
 import { hasMethod, watch } from '@brood/pipe/internal';
 import type { TransformFunction, TransformStage } from '../command/transform-stage.ts';
+import type { Encoding } from '../output/encoding.ts';
 
 export const DONE: IteratorResult<never> = Object.freeze({ done: true, value: undefined });
+
+/** Registered, so that `mapLines` from one copy of this package works in another. */
+export const ENCODING: unique symbol = Symbol.for('brood.encoding');
+
+/** What a generator is given besides its input. */
+export interface Context {
+  readonly signal: AbortSignal;
+  readonly [ENCODING]?: Encoding;
+}
 
 /** The input of a stage. */
 export interface Chunks {
@@ -13,7 +23,7 @@ export interface Chunks {
   leave(): void;
 }
 
-/** The caller's stage, of whichever kind. Making one runs none of the caller's code. */
+/** The caller's stage, of whichever kind. Making one never throws. */
 export interface Work {
   /** It may be in the middle of something that never ends, and then `close` never settles. */
   mayBeStuck(): boolean;
@@ -26,14 +36,22 @@ export interface Work {
 type OnError = (error: unknown) => void;
 
 /** `onError` hears of a failure that comes while no chunk is being asked for. */
-export function workOf(stage: TransformStage, input: Chunks, signal: AbortSignal, onError: OnError): Work {
-  if (typeof stage === 'function') return generatorWork(stage, input, signal);
-  return hasMethod(stage, 'write')
-    ? duplexWork(stage as Duplex, input, onError)
-    : webWork(stage as TransformStream, input, onError);
+export function workOf(stage: TransformStage, input: Chunks, context: Context, onError: OnError): Work {
+  if (typeof stage === 'function') return generatorWork(stage, input, context);
+  try {
+    return hasMethod(stage, 'write')
+      ? duplexWork(stage as Duplex, input, onError)
+      : webWork(stage as TransformStream, input, onError);
+  } catch (error) {
+    // It only looked like a stream. The commands have started, so this is a failure like any other.
+    const start = (): never => {
+      throw error;
+    };
+    return { start, next: start, mayBeStuck: () => false, close: async () => {} };
+  }
 }
 
-function generatorWork(stage: TransformFunction, input: Chunks, signal: AbortSignal): Work {
+function generatorWork(stage: TransformFunction, input: Chunks, context: Context): Work {
   let output: AsyncIterator<unknown> | undefined;
   let isBusy = false;
   let hasLeft = false;
@@ -50,7 +68,7 @@ function generatorWork(stage: TransformFunction, input: Chunks, signal: AbortSig
     // A generator that is waiting returns only when that wait ends.
     mayBeStuck: () => isBusy,
     async next() {
-      output ??= stage(chunks, { signal })[Symbol.asyncIterator]();
+      output ??= stage(chunks, context)[Symbol.asyncIterator]();
       isBusy = true;
       return output.next().finally(() => {
         isBusy = false;

@@ -4,7 +4,8 @@ import loadTransforms from '../transform/transforms.ts?later';
 
 /**
  * A stage of a pipeline that puts what `map` gives in place of each line, and drops the line for undefined. The text
- * is UTF-8. `map` gets a line without its ending, and what it gives is followed by LF or the `delimiter`.
+ * is in the call's `encoding`, both ways. `map` gets a line without its ending, and what it gives is followed by LF
+ * or the `delimiter`.
  */
 export function mapLines(
   map: (line: string) => string | undefined | PromiseLike<string | undefined>,
