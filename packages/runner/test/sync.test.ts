@@ -192,7 +192,7 @@ test('they work in a Worker, and in a preloaded file', async () => {
 test('a Worker that cannot start is an error that says why, and a later call tries again', async () => {
   const file = writeProgram(`${IMPORTS}
     import { closeSync, mkdirSync, openSync, rmdirSync } from 'node:fs';
-    const attempt = () => { try { runSync(['echo', 'ran']); } catch (error) { console.log(String(error)); } };
+    const attempt = () => { try { runSync(['echo', 'ran']); } catch (error) { console.log(error.stack.split('\\n', 2).join(' ')); } };
     mkdirSync('gone'); process.chdir('gone'); rmdirSync('../gone');
     attempt();
     process.chdir('/');
@@ -205,7 +205,9 @@ test('a Worker that cannot start is an error that says why, and a later call tri
     cwd: dirname(file),
     rlimits: { nofile: 64 },
   });
-  expect(stdout).toMatch(/^SpawnError: .*directory has been deleted\nSpawnError: .*EMFILE.*\nran\n$/);
+  expect(stdout).toMatch(
+    /^SpawnError: .*directory has been deleted +at attempt.*\nSpawnError: .*EMFILE.*\nran\n$/,
+  );
 });
 
 describe("the caller's functions run in the caller", () => {

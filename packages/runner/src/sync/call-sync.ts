@@ -1,4 +1,12 @@
-import { blaming, type Cause, interceptorForThread, verdictOf, warn } from '@brood/core/internal';
+import {
+  blame,
+  blaming,
+  type Cause,
+  interceptorForThread,
+  SpawnError,
+  verdictOf,
+  warn,
+} from '@brood/core/internal';
 import type { Sink } from '@brood/pipe/internal';
 import { type Call, checkCall, type Request } from '../options/request.ts';
 import { Captured, type StreamName } from '../output/captured.ts';
@@ -57,6 +65,8 @@ function gather(request: Request, journal: Journal, start: (command: string) => 
   const giveBack = lendOwnStreams(request);
   try {
     return evidenceOf(perform(task, answers, held), request, held);
+  } catch (error) {
+    throw error instanceof SpawnError ? blame(error, request.site) : error;
   } finally {
     giveBack();
   }
