@@ -9,6 +9,7 @@ import { STANDS } from './.lib/platforms/stands.ts';
 import { NPM_INSTALL, packAll } from './.lib/tarballs.ts';
 
 const NAMES = Object.keys(STANDS) as (keyof typeof STANDS)[];
+const EMULATED = 'linux-arm64';
 
 /** What this machine's own settings would add to every run. */
 const NEUTRAL = {
@@ -40,12 +41,32 @@ export default tool({
     await exec.capture(NPM_INSTALL, { cwd: project });
 
     const runner = exec.with({ cwd: project, env: NEUTRAL });
+    const chosen = NAMES.filter((name) => options.platforms.length === 0 || options.platforms.includes(name));
     const failed: string[] = [];
-    for (const name of options.platforms.length > 0 ? options.platforms : NAMES) {
-      print(`\n# ${name}`);
-      const suite = ['conformance/run.js', name, ...(options.only ? [options.only] : [])];
-      if (!(await STANDS[name]({ runner, project, suite, print }))) failed.push(name);
-    }
+    const runInTurn = async (names: typeof NAMES, show: (text: string) => void): Promise<void> => {
+      for (const name of names) {
+        show(`\n# ${name}`);
+        const suite = ['conformance/run.js', name, ...(options.only ? [options.only] : [])];
+        if (!(await STANDS[name]({ runner, project, suite, print: show }))) failed.push(name);
+      }
+    };
+    // The emulated machine takes longer than all the rest, so it runs beside them, and its output waits for theirs.
+    const rest = runInTurn(
+      chosen.filter((name) => name !== EMULATED),
+      print,
+    );
+    const showLater = (text: string): void =>
+      void rest.then(
+        () => print(text),
+        () => {},
+      );
+    await Promise.all([
+      rest,
+      runInTurn(
+        chosen.filter((name) => name === EMULATED),
+        showLater,
+      ),
+    ]);
     if (failed.length === 0) return;
     print(`\nThe suite failed on: ${failed.join(', ')}.`);
     exit(1);

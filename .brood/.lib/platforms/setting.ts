@@ -45,5 +45,13 @@ export async function fetchPackage(runner: Runner, name: string, version: string
 
 /** Each need is a program and the Debian package that has it, as `program:package`. */
 export async function systemPackages(runner: Runner, ...needs: string[]): Promise<void> {
-  await runner.capture(['sh', inRepository('scripts/system-packages.sh'), ...needs]);
+  await withApt(() => runner.capture(['sh', inRepository('scripts/system-packages.sh'), ...needs]));
+}
+
+let aptIsFree: Promise<unknown> = Promise.resolve();
+
+/** Platforms run side by side, and apt fails if it meets itself. */
+export function withApt(action: () => Promise<unknown>): Promise<unknown> {
+  aptIsFree = aptIsFree.then(action);
+  return aptIsFree;
 }
