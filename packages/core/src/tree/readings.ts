@@ -1,4 +1,5 @@
 // Which source this process reads, and the sharing of readings: stopping many trees costs little more than one.
+import { warn } from '../errors.ts';
 import { nextTurn, now } from '../system/clock.ts';
 import { isLinux } from '../system/platform.ts';
 import { procSource } from './proc-source.ts';
@@ -17,8 +18,12 @@ export function tableSource(): TableSource | undefined {
   const { platform } = process;
   try {
     chosen ??= { source: isLinux() ? procSource() : platform === 'win32' ? undefined : psSource };
-  } catch {
-    // Descriptors have run out. The next call tries again.
+  } catch (error) {
+    // Otherwise descriptors have run out, and the next call tries again.
+    if ((error as Error).name === 'NotCapable') {
+      chosen = { source: undefined };
+      warn('Daemons may outlive a stop: without --allow-all, Deno does not let Brood read /proc');
+    }
   }
   return chosen?.source;
 }
