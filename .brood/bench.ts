@@ -15,6 +15,7 @@ const NAMES = Object.keys(SUITES) as (keyof typeof SUITES)[];
 export default tool({
   desc: 'Measure Brood against its peers, on the current Node',
   longDesc: 'It needs Linux, a C compiler and a machine that is doing nothing else.',
+  needs: ['_bench-peers'],
   flags: {
     write: flag({ desc: 'Put the tables and the chart in the docs' }),
     thisNode: flag({ desc: 'Measure the Node that is running; some peers need 22 or later' }),
@@ -24,7 +25,6 @@ export default tool({
   async run({ options, exec, scratch, print }) {
     if (options.write && options.suites.length > 0)
       throw new UsageError('The docs take one whole run: name no suite.');
-    await exec.capture(['npm', 'ci', '--ignore-scripts'], { cwd: inRepository('bench') });
     const { node, env } = options.thisNode ? { node: process.execPath, env: {} } : await currentNode(exec);
     const bun = await fetchBun(exec);
     await needPrograms(DAEMONS);

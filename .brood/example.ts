@@ -1,8 +1,3 @@
-import { exec, tool } from '@brood/cli';
-import { inRepository } from './.lib/places.ts';
+import { task } from '@brood/cli';
 
-export default tool({
-  desc: 'Run the tour in examples/',
-  mixins: [exec({ exitOnError: true })],
-  run: ({ exec }) => exec.runNode([inRepository('examples/tour.js')]),
-});
+export default task([process.execPath, 'examples/tour.js'], { desc: 'Run the tour in examples/' });

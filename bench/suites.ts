@@ -6,6 +6,7 @@ import { soak } from './suites/soak.ts';
 import { echo, largeParent, many } from './suites/spawning.ts';
 import { hello, imports, once, task } from './suites/start-up.ts';
 import { sync, syncOnce } from './suites/sync.ts';
+import { tasks } from './suites/tasks.ts';
 
 /** By the name that the command line and the markers in the docs use. */
 export const SUITES = {
@@ -25,6 +26,7 @@ export const SUITES = {
   once,
   hello,
   task,
+  tasks,
   growth,
   soak,
   faults,
