@@ -1,42 +1,51 @@
-import { isAbsolute, posix, relative, resolve, sep } from 'node:path';
-import picomatch from 'picomatch';
-import { globSync } from 'tinyglobby';
-
-/** A wildcard does not enter these. A glob that names one does. */
-export const UNVISITED = ['.git', 'node_modules'];
+// The libraries that search by globs pass over a directory that cannot be read, which here would be a wrong skip.
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { relative, resolve, sep } from 'node:path';
+import { type Glob, readGlob, slashed, wayTo } from './glob.ts';
+import { unlessGone } from './snapshot.ts';
 
 const isNegated = (glob: string): boolean => glob.startsWith('!') && !glob.startsWith('!(');
 
 export const positiveGlobs = (globs: readonly string[]): string[] => globs.filter((glob) => !isNegated(glob));
 
-/** The files that globs match, relative to `directory` and sorted. A directory stands for all that is in it. */
-export function findFiles(directory: string, globs: readonly string[]): string[] {
-  const negated = globs.filter(isNegated);
-  // Each is sought by itself, since a search starts from what its globs have in common.
-  const found = positiveGlobs(globs).flatMap((glob) => {
-    const ignore = UNVISITED.filter((name) => !glob.includes(name)).map((name) => `**/${name}/**`);
-    return globSync([glob, ...negated], { cwd: directory, dot: true, ignore });
-  });
-  return [...new Set(found)].sort();
+/** The files that globs match, relative to `directory` and sorted. What cannot be read is an error, unless `isLenient`. */
+export function findFiles(directory: string, globs: readonly string[], isLenient = false): string[] {
+  const isLeft = leftOutBy(directory, globs);
+  const found = new Set<string>();
+  const look = <Value>(work: () => Value) => unlessGone(work, isLenient);
+
+  for (const glob of positiveGlobs(globs).map((text) => readGlob(directory, text))) {
+    const start = slashed(relative(directory, glob.base));
+    const lead = start && `${start}/`;
+    const visit = (path: string, way: string, depth: number, links: readonly string[]) => {
+      for (const entry of look(() => readdirSync(path, { withFileTypes: true })) ?? []) {
+        const { name } = entry;
+        const inner = path.endsWith(sep) ? path + name : path + sep + name;
+        if (!glob.mayEnter(name, depth) || isLeft(inner)) continue;
+        const isLink = entry.isSymbolicLink();
+        const target = isLink ? look(() => statSync(inner)) : entry;
+        if (!target?.isDirectory()) {
+          if (target && glob.takes(way + name)) found.add(lead + way + name);
+          continue;
+        }
+        // A link may lead back to a directory on the way here.
+        const real = isLink ? realpathSync.native(inner) : undefined;
+        const passed = real === undefined ? links : [...links, realpathSync.native(path) + sep];
+        if (!real || !passed.some((each) => each.startsWith(real + sep)))
+          visit(inner, `${way}${name}/`, depth + 1, passed);
+      }
+    };
+    const stats = isLeft(glob.base) ? undefined : look(() => statSync(glob.base, { throwIfNoEntry: false }));
+    if (stats?.isDirectory()) visit(glob.base, '', 0, []);
+    else if (stats && glob.takes('')) found.add(start);
+  }
+  return [...found].sort();
 }
 
 /** Tests absolute paths against globs that are relative to `directory`. */
 export function matcherOf(directory: string, globs: readonly string[]): (path: string) => boolean {
-  const anyOf = (some: readonly string[]) => {
-    const tidied = some.map((glob) =>
-      isAbsolute(glob) ? slashed(relative(directory, glob)) : posix.normalize(glob),
-    );
-    const expanded = tidied
-      .map((glob) => glob.replace(/\/$/, ''))
-      .flatMap((glob) => (glob === '.' ? '**' : [glob, `${glob}/**`]));
-    return picomatch(expanded, { dot: true });
-  };
-  const isWanted = anyOf(positiveGlobs(globs));
-  const isLeft = anyOf(globs.filter(isNegated).map((glob) => glob.slice(1)));
-  return (path) => {
-    const way = slashed(relative(directory, path));
-    return isWanted(way) && !isLeft(way);
-  };
+  const [isWanted, isLeft] = [anyOf(directory, positiveGlobs(globs)), leftOutBy(directory, globs)];
+  return (path) => isWanted(path) && !isLeft(path);
 }
 
 /** The first glob that has none of these files to show. */
@@ -45,11 +54,19 @@ export function unmatchedGlob(
   globs: readonly string[],
   files: ReadonlyMap<string, unknown>,
 ): string | undefined {
-  return positiveGlobs(globs).find((glob) => {
-    const matches = matcherOf(directory, [glob]);
-    for (const path of files.keys()) if (matches(resolve(directory, path))) return false;
-    return true;
-  });
+  const paths = [...files.keys()].map((path) => resolve(directory, path));
+  return positiveGlobs(globs).find((glob) => !paths.some(anyOf(directory, [glob])));
 }
 
-export const slashed = (path: string): string => path.replaceAll(sep, '/');
+function leftOutBy(directory: string, globs: readonly string[]): (path: string) => boolean {
+  return anyOf(
+    directory,
+    globs.filter(isNegated).map((glob) => glob.slice(1)),
+  );
+}
+
+function anyOf(directory: string, texts: readonly string[]): (path: string) => boolean {
+  const globs = texts.map((text) => readGlob(directory, text));
+  const takes = (glob: Glob, way: string | undefined) => way !== undefined && glob.takes(way);
+  return globs.length === 0 ? () => false : (path) => globs.some((glob) => takes(glob, wayTo(glob, path)));
+}

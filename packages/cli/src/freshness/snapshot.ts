@@ -73,11 +73,11 @@ function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
   return `${ino} ${size} ${Math.floor(mtimeMs * 1000) % 1e9} ${Math.floor(ctimeMs / 1e6)} ${Math.floor(ctimeMs * 1000) % 1e9}`;
 }
 
-function unlessGone<Value>(look: () => Value, isLenient: boolean): Value | undefined {
+export function unlessGone<Value>(look: () => Value, isLenient: boolean): Value | undefined {
   try {
     return look();
   } catch (error) {
-    if (isLenient || ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? ''))
+    if (isLenient || ['ENOENT', 'ENOTDIR', 'ELOOP'].includes((error as NodeJS.ErrnoException).code ?? ''))
       return undefined;
     throw error;
   }

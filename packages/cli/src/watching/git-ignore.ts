@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { basename, dirname, join, relative } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import type { Environment } from '../definition/surroundings.ts';
-import { slashed, UNVISITED } from '../freshness/globs.ts';
+import { slashed, UNVISITED } from '../freshness/glob.ts';
 import { ancestorsOf } from '../loading/paths.ts';
 import { statOf } from '../modules/resolve.ts';
 

@@ -1,7 +1,7 @@
-import { dirname, relative, resolve, sep } from 'node:path';
-import picomatch from 'picomatch';
+import { dirname, resolve } from 'node:path';
 import type { Environment } from '../definition/surroundings.ts';
-import { findFiles, positiveGlobs, slashed, UNVISITED } from '../freshness/globs.ts';
+import { readGlob, slashed, wayTo } from '../freshness/glob.ts';
+import { findFiles, positiveGlobs } from '../freshness/globs.ts';
 import { ancestorsOf, isInside } from '../loading/paths.ts';
 import { statOf } from '../modules/resolve.ts';
 import { GitIgnore } from './git-ignore.ts';
@@ -26,31 +26,13 @@ export function fileSubject(files: readonly string[]): Subject {
 }
 
 export function globSubject(directory: string, globs: readonly string[]): Subject {
-  const parts = positiveGlobs(globs).map((glob) => {
-    const { base, glob: rest } = picomatch.scan(glob, { unescape: true });
-    // A slash inside braces or parentheses does not split the glob into levels.
-    const levels = rest === '' || /[{(][^})]*\//.test(rest) ? [] : rest.split('/');
-    const fixed = levels.slice(0, levels.includes('**') ? levels.indexOf('**') : undefined);
-    const unvisited = UNVISITED.filter((name) => !glob.includes(name));
-    return {
-      base: resolve(directory, base),
-      tests: fixed.map((level) => picomatch(level || '*', { dot: true })),
-      unvisited,
-    };
-  });
+  const parts = positiveGlobs(globs).map((text) => readGlob(directory, text));
   return {
     // From the context directory, so that a directory which is deleted and made again is still seen.
     roots: parts.map(({ base }) => (isInside(directory, base) ? directory : existingParent(base))),
     concerns: (path) =>
-      parts.some(({ base, tests, unvisited }) => {
-        if (isInside(path, base)) return true;
-        const names = relative(base, path).split(sep);
-        return (
-          isInside(base, path) &&
-          names.every((name, depth) => !unvisited.includes(name) && (tests[depth]?.(name) ?? true))
-        );
-      }),
-    files: () => findFiles(directory, globs).map((path) => resolve(directory, path)),
+      parts.some((glob) => isInside(path, glob.base) || wayTo(glob, path)?.split('/').every(glob.mayEnter)),
+    files: () => findFiles(directory, globs, true).map((path) => resolve(directory, path)),
   };
 }
 

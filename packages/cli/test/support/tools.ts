@@ -1,3 +1,5 @@
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { Cli, type CliOptions, tool } from '@brood/cli';
 import { doTool } from '@brood/cli/builtins';
 import { type RunToolOptions, runTool } from '@brood/testing/cli';
@@ -28,6 +30,10 @@ export const saying = (text: string, more = {}) =>
 /** Tools in code with a folder and a cache of their own. `run` calls a command line from that folder. */
 export function inFolder(root, files: Record<string, string | Uint8Array> = {}) {
   const [path, cache] = [scratch(files), scratch()];
+  // To learn what a test file imports takes compiling it, which need not be done anew for each test.
+  const compiled = join(import.meta.dirname, '../../node_modules/.cache/compiled-tests');
+  for (const folder of [compiled, cache('brood')]) mkdirSync(folder, { recursive: true });
+  symlinkSync(compiled, cache('brood/modules'));
   const cli = new Cli({ name: 'app' })
     .addTools(tool(root), { contextDirectory: path() })
     .addTools(tool({ tools: { do: doTool } }));

@@ -1,0 +1,70 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { posix, resolve, sep } from 'node:path';
+
+/** A wildcard does not enter these. A glob that names one does. */
+export const UNVISITED = ['.git', 'node_modules'];
+
+/** One glob, without its `!`. A directory that it matches stands for all that is in it. */
+export interface Glob {
+  /** The absolute path at which its wildcards start. */
+  readonly base: string;
+  /** Whether it takes a file, by the way from `base`, with slashes. */
+  takes(way: string): boolean;
+  /** Whether it could take anything at or below a name, which lies `depth` levels below `base`. */
+  mayEnter(name: string, depth: number): boolean;
+}
+
+const MAGIC = /[*?[\]{}()\\]/;
+
+/** Many tools use the same wildcards, from other bases. */
+const compiled = new Map<string, (way: string) => boolean>();
+
+export function readGlob(directory: string, text: string): Glob {
+  // A slash inside braces or parentheses does not split the glob into levels.
+  const hasLevels = !/[{(][^})]*\//.test(text);
+  const levels = posix
+    .normalize(text)
+    .replace(/(?<=.)\/$/, '')
+    .split('/');
+  let base = levels[0] === '' ? resolve(directory, '/') : directory;
+  // Names such as `[id]` and `(group)` are common, and are meant as they are if they exist.
+  const isPlain = (level: string) =>
+    !MAGIC.test(level) || (!/[*?{\\]/.test(level) && existsSync(resolve(base, level)));
+  while (levels.length > 0 && isPlain(levels[0] as string)) base = resolve(base, levels.shift() as string);
+
+  const rest = levels.join('/');
+  const takesAll = rest === '' || rest === '**' || rest === '**/*';
+  const open = hasLevels ? levels.indexOf('**') : 0;
+  const tests = levels.slice(0, open < 0 ? undefined : open).map((level) => compile(level));
+  const unvisited = UNVISITED.filter((name) => !rest.includes(name));
+  return {
+    base,
+    takes: takesAll ? () => true : compile(rest, `${rest}/**`),
+    mayEnter: (name, depth) => !unvisited.includes(name) && (tests[depth]?.(name) ?? true),
+  };
+}
+
+/** The way from a glob's base to a path, unless that is outside it. */
+export function wayTo({ base }: Glob, path: string): string | undefined {
+  const lead = base.endsWith(sep) ? base : base + sep;
+  return path === base ? '' : path.startsWith(lead) ? slashed(path.slice(lead.length)) : undefined;
+}
+
+export const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
+
+function compile(...patterns: string[]): (way: string) => boolean {
+  const key = patterns.join('\0');
+  let test = compiled.get(key);
+  if (!test) {
+    // Most globs are a file or a whole directory, and are spared loading it.
+    const picomatch = createRequire(import.meta.url)('picomatch') as typeof import('picomatch');
+    // `s` lets a wildcard match a line break in a name.
+    const expressions = patterns.map((pattern) =>
+      picomatch.makeRe(pattern, { dot: true, posix: true, flags: 's' }),
+    );
+    test = (way) => patterns.includes(way) || expressions.some((expression) => expression.test(way));
+    compiled.set(key, test);
+  }
+  return test;
+}
