@@ -17,7 +17,8 @@ export function ask(
     stdio: [stdin, 'pipe', 'ignore'],
     encoding: 'latin1',
     maxBuffer: Infinity,
-    timeout: PATIENCE,
+    // With a timeout Deno gives the program a group of its own, from which it may not change the terminal.
+    timeout: process.versions.deno && stdin !== 'ignore' ? undefined : PATIENCE,
     killSignal: 'SIGKILL',
   });
   return status === 0 ? stdout : undefined;
