@@ -191,7 +191,7 @@ export class FarCall implements Dialler {
   async #awaitClosing(session: Session): Promise<void> {
     void this.#input.stop?.();
     if (session.isDrained || !this.#outputs.some(Boolean)) return;
-    session.carrier.stdin?.end();
+    session.carrier.endInput();
     await this.#within(CLOSING_TIME, session.drained);
     if (session.isDrained || this.#outputs.some((output) => output?.isBlocked)) return;
     const members = await Promise.race([this.#tree?.look(), session.drained]);

@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import {
   Execution,
+  engineInfo,
   Files,
   mask,
   type Outcome,
@@ -31,7 +32,7 @@ export class Carrier {
   #outcome: Outcome | undefined;
   #said: Buffer = Buffer.alloc(0);
 
-  constructor({ words, options }: Invocation, secrets: readonly string[]) {
+  constructor({ words, options, takesSocket }: Invocation, secrets: readonly string[]) {
     const command = { text: words, needsPosixShell: false, secrets };
     const wired = {
       killGrace: PARTING_TIME,
@@ -40,7 +41,16 @@ export class Carrier {
       stdout: 'pipe',
       stderr: 'pipe',
     } as const;
-    const job = planJob([command], wired, new Files(), { options, secrets, engineFor: realEngine });
+    const job = planJob(
+      [command],
+      wired,
+      new Files(),
+      { options, secrets, engineFor: realEngine },
+      (wires) =>
+        takesSocket && engineInfo().name === 'native'
+          ? wires.with(0, { kind: 'pipe', direction: 'both' })
+          : wires,
+    );
     this.#secrets = secrets;
     this.#execution = new Execution(job, { child: () => undefined, mayStop: false });
     const [started] = this.#execution.processes;
@@ -82,9 +92,13 @@ export class Carrier {
     for (const reader of this.readers) reader?.keepAlive(keep);
   }
 
+  endInput(): void {
+    if (this.stdin?.writable) this.stdin.end();
+  }
+
   /** Ends its input, and gives it `patience` to end by itself. Resolves when it has gone. */
   async close(patience: number): Promise<void> {
-    this.stdin?.end();
+    this.endInput();
     this.#execution.keepAlive(true);
     const timer = later(() => this.#execution.stop({ kind: 'stop' }, 'SIGTERM'), patience);
     await this.ended;
