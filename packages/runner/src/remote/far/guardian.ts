@@ -93,6 +93,7 @@ finish() {
  *
  * The watchdog speaks by SIGURG, which would do nothing to a stranger that had come by the guardian's pid. It then
  * stays and repeats that, since bash goes on with `read` if the signal comes together with a SIGCHLD.
+ * The Korn shell leaves `read` only for a signal that is fatal by default, hence the last.
  */
 export function guardianScript(token: string, silence: number): string {
   const main = `
@@ -115,7 +116,11 @@ trap '' INT QUIT PIPE TSTP
   tell hello
   exec >/dev/null
   until sleep ${silence} & wait $!; do kill -s KILL $!; wait $!; done
-  for try in 1 2 3 4 5; do kill -s URG $$ || exit; sleep 1 & wait $!; done
+  for signal in URG URG HUP; do
+    [ -z "$proc" ] || { read -r pid name state parent rest </proc/self/stat; [ "$parent" = $$ ] || exit; }
+    kill -s $signal $$ || exit
+    sleep 1 & wait $!
+  done
 ) &
 watchdog=$!
 trap finish HUP TERM URG

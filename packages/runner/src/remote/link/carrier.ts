@@ -19,6 +19,8 @@ export const { setTimeout: later, clearTimeout: cancel } = globalThis;
 const KEPT = 4096;
 const SHOWN_LINES = 6;
 
+const SOCKET = { kind: 'pipe', direction: 'both' } as const;
+
 /** The local process of one call of a transport. The fakes and the log never see it, but our guardian does. */
 export class Carrier {
   /** Both are undefined if it could not start. */
@@ -32,7 +34,7 @@ export class Carrier {
   #outcome: Outcome | undefined;
   #said: Buffer = Buffer.alloc(0);
 
-  constructor({ words, options, takesSocket }: Invocation, secrets: readonly string[]) {
+  constructor({ words, options, takesSockets }: Invocation, secrets: readonly string[]) {
     const command = { text: words, needsPosixShell: false, secrets };
     const wired = {
       killGrace: PARTING_TIME,
@@ -41,20 +43,20 @@ export class Carrier {
       stdout: 'pipe',
       stderr: 'pipe',
     } as const;
+    // The portable engine has nothing else.
+    const hasSockets = takesSockets && engineInfo().name === 'native';
     const job = planJob(
       [command],
       wired,
       new Files(),
       { options, secrets, engineFor: realEngine },
-      (wires) =>
-        takesSocket && engineInfo().name === 'native'
-          ? wires.with(0, { kind: 'pipe', direction: 'both' })
-          : wires,
+      (wires) => (hasSockets ? wires.toSpliced(0, 2, SOCKET, SOCKET) : wires),
     );
     this.#secrets = secrets;
     this.#execution = new Execution(job, { child: () => undefined, mayStop: false });
     const [started] = this.#execution.processes;
     this.stdin = started?.writers[0]?.stream();
+    if (hasSockets) started?.writers[1]?.close();
     this.readers = started?.readers ?? [];
     this.ended = this.#execution.outcome.then((outcome) => {
       this.#outcome = outcome;

@@ -64,7 +64,7 @@ export function sshTransport(host: unknown, args: unknown, linkTimeout: number):
       command: (name) => ({
         words: call([socket, ...SHARING], name, keepAlive),
         options: { killTree: false, processGroup: 'new' },
-        takesSocket: true,
+        takesSockets: true,
       }),
       close: () => fs.rmSync(folder, { recursive: true, force: true }),
     };

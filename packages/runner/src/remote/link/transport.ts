@@ -4,8 +4,8 @@ import { checkCommand, engineInfo, refuse, type SpawnOptions, showCommand } from
 export interface Invocation {
   readonly words: readonly string[];
   readonly options: SpawnOptions;
-  /** Its stdin is to be a socket, which wakes us far less often than a pipe does while a lot is sent. */
-  readonly takesSocket?: boolean;
+  /** Its stdin and stdout are to be sockets, which hold more than pipes, and so wake each side less often. */
+  readonly takesSockets?: boolean;
 }
 
 /** The calls for one link. `name` is for the far side's process list. */
