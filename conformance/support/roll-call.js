@@ -37,7 +37,7 @@ export class RollCall {
 
   /** Resolves when all of these have come and gone. */
   async gone(...names) {
-    await Promise.all(names.map((name) => this.#entry(name).departure));
+    await this.#nudging(Promise.all(names.map((name) => this.#entry(name).departure)));
   }
 
   /** The names of those that answer now, sorted. */
@@ -48,10 +48,7 @@ export class RollCall {
       socket.write('?');
       return Promise.race([answer, departure.then(() => [])]);
     });
-    // Wine can miss the reset of a connection that crosses a write. A later write finds it.
-    const nudge = () => present.map(([, { socket }]) => socket.writable && socket.write('.'));
-    const nudging = setInterval(nudge, 500);
-    return (await Promise.all(answers).finally(() => clearInterval(nudging))).flat().sort();
+    return (await this.#nudging(Promise.all(answers))).flat().sort();
   }
 
   /** Has a member exit with 0. */
@@ -63,6 +60,14 @@ export class RollCall {
   close() {
     for (const socket of this.#sockets) socket.destroy();
     return new Promise((resolve) => this.#server.close(resolve));
+  }
+
+  /** Wine can miss the reset of a connection. A later write finds it, and a member that lives ignores that. */
+  #nudging(waiting) {
+    const timer = setInterval(() => {
+      for (const socket of this.#sockets) if (socket.writable) socket.write('.');
+    }, 500).unref();
+    return waiting.finally(() => clearInterval(timer));
   }
 
   #admit(socket) {

@@ -92,6 +92,7 @@ static DWORD start_watched(Launch *launch, Child *child) {
   }
   error = GetLastError();
   TerminateJobObject(job, 1);
+  TerminateProcess(process, 1);
   return error;
 }
 
@@ -119,9 +120,9 @@ static napi_value js_launch(napi_env env, napi_callback_info info) {
     if (child) host.napi_release_threadsafe_function(child->on_exit, napi_tsfn_release);
     return failure(env, error);
   }
-  napi_value result = NUMBERS(GetProcessId(child->process)), external = NULL;
+  napi_value result = NUMBERS(GetProcessId(child->process), launch.is_loose), external = NULL;
   host.napi_create_external(env, child, NULL, NULL, &external);
-  host.napi_set_element(env, result, 1, external);
+  host.napi_set_element(env, result, 2, external);
   return result;
 }
 
@@ -152,7 +153,7 @@ static napi_value js_members(napi_env env, napi_callback_info info) {
 static napi_value js_terminate(napi_env env, napi_callback_info info) {
   CHILD_ARGUMENTS(2);
   if (integer(env, args[1])) TerminateJobObject(child->job, 1);
-  else TerminateProcess(child->process, 1);
+  TerminateProcess(child->process, 1);
   return NULL;
 }
 

@@ -54,7 +54,8 @@ static DWORD limit_job(HANDLE job, DWORD limits) {
 // A job that holds a tree allows no breakaway, not even on request: Cygwin and Git's bash ask wherever they may.
 // The job in which a Node puts its own children does allow it, but that one nests in ours, where a breakaway stops.
 static DWORD limits_for(int flags) {
-  return (flags & ENDS_WITH_US ? JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE : 0) |
+  // A crash must end the process, and not wait for a click in a dialog.
+  return JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION | (flags & ENDS_WITH_US ? JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE : 0) |
          (flags & HOLDS_CHILD_ALONE ? JOB_OBJECT_LIMIT_BREAKAWAY_OK | JOB_OBJECT_LIMIT_SILENT_BREAKAWAY_OK : 0);
 }
 
@@ -64,7 +65,8 @@ DWORD spare_job(HANDLE job) {
   return limit_job(job, all.BasicLimitInformation.LimitFlags & ~(DWORD)JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE);
 }
 
-static DWORD create(Launch *launch, Heritage *heritage, LPPROC_THREAD_ATTRIBUTE_LIST attributes, HANDLE *process) {
+static DWORD create(Launch *launch, Heritage *heritage, LPPROC_THREAD_ATTRIBUTE_LIST attributes, DWORD flags,
+                    PROCESS_INFORMATION *created) {
   STARTUPINFOEXW startup = {
       .StartupInfo = {.cb = sizeof startup, .dwFlags = STARTF_USESTDHANDLES,
                       .cbReserved2 = heritage->table_size, .lpReserved2 = heritage->table,
@@ -72,7 +74,7 @@ static DWORD create(Launch *launch, Heritage *heritage, LPPROC_THREAD_ATTRIBUTE_
                       .hStdError = heritage->by_descriptor[2]},
       .lpAttributeList = attributes,
   };
-  DWORD flags = CREATE_UNICODE_ENVIRONMENT | EXTENDED_STARTUPINFO_PRESENT;
+  flags |= CREATE_UNICODE_ENVIRONMENT | EXTENDED_STARTUPINFO_PRESENT;
   if (launch->flags & NEW_GROUP) flags |= CREATE_NEW_PROCESS_GROUP;
   // With no console of ours to share, each command would open a window.
   if (GetConsoleCP() == 0) flags |= CREATE_NO_WINDOW;
@@ -80,32 +82,45 @@ static DWORD create(Launch *launch, Heritage *heritage, LPPROC_THREAD_ATTRIBUTE_
   size_t length = wcslen(launch->cwd);
   if (length >= MAX_PATH - 1) GetShortPathNameW(launch->cwd, launch->cwd, (DWORD)length + 1);
 
-  PROCESS_INFORMATION created;
-  if (!CreateProcessW(launch->file, launch->line, NULL, NULL, TRUE, flags, launch->environment,
-                      length > 0 ? launch->cwd : NULL, &startup.StartupInfo, &created)) {
-    return GetLastError();
-  }
-  CloseHandle(created.hThread);
-  *process = created.hProcess;
-  return 0;
+  bool is_created = CreateProcessW(launch->file, launch->line, NULL, NULL, TRUE, flags, launch->environment,
+                                   length > 0 ? launch->cwd : NULL, &startup.StartupInfo, created);
+  return is_created ? 0 : GetLastError();
 }
 
-// The process is born in the job, so there is no instant at which it, or our own death, could get ahead of us.
 // It inherits the listed handles alone, and so none that another thread is giving to another child.
-static DWORD create_in_job(Launch *launch, Heritage *heritage, HANDLE *job, HANDLE *process) {
+// With no job, it is created suspended.
+static DWORD create_in(HANDLE job, Launch *launch, Heritage *heritage, PROCESS_INFORMATION *created) {
   SIZE_T size = 0;
   InitializeProcThreadAttributeList(NULL, 2, 0, &size);
   LPPROC_THREAD_ATTRIBUTE_LIST list = malloc(size);
   if (!list) return ERROR_OUTOFMEMORY;
   bool is_made = InitializeProcThreadAttributeList(list, 2, 0, &size);
   bool is_filled =
-      is_made && UpdateProcThreadAttribute(list, 0, PROC_THREAD_ATTRIBUTE_JOB_LIST, job, sizeof *job, NULL, NULL) &&
+      is_made &&
       UpdateProcThreadAttribute(list, 0, PROC_THREAD_ATTRIBUTE_HANDLE_LIST, heritage->open,
-                                heritage->open_count * sizeof(HANDLE), NULL, NULL);
-  DWORD error = is_filled ? create(launch, heritage, list, process) : GetLastError();
+                                heritage->open_count * sizeof(HANDLE), NULL, NULL) &&
+      (!job || UpdateProcThreadAttribute(list, 0, PROC_THREAD_ATTRIBUTE_JOB_LIST, &job, sizeof job, NULL, NULL));
+  DWORD error = is_filled ? create(launch, heritage, list, job ? 0 : CREATE_SUSPENDED, created) : GetLastError();
   if (is_made) DeleteProcThreadAttributeList(list);
   free(list);
   return error;
+}
+
+// The process is born in the job, so there is no instant at which it, or our own death, could get ahead of us.
+// An app from the Store has a job of its own, and may refuse that. It joins ours before its first instruction.
+static DWORD create_in_job(Launch *launch, Heritage *heritage, HANDLE job, HANDLE *process) {
+  PROCESS_INFORMATION created;
+  DWORD error = create_in(job, launch, heritage, &created);
+  bool joins_later = error == ERROR_ACCESS_DENIED || error == ERROR_NOT_SUPPORTED || error == ERROR_INVALID_PARAMETER;
+  if (joins_later) error = create_in(NULL, launch, heritage, &created);
+  if (error) return error;
+  if (joins_later) {
+    launch->is_loose = !AssignProcessToJobObject(job, created.hProcess);
+    ResumeThread(created.hThread);
+  }
+  CloseHandle(created.hThread);
+  *process = created.hProcess;
+  return 0;
 }
 
 DWORD launch_child(Launch *launch, HANDLE *process, HANDLE *job) {
@@ -115,7 +130,7 @@ DWORD launch_child(Launch *launch, HANDLE *process, HANDLE *job) {
   Heritage heritage = {0};
   DWORD error = limit_job(*job, limits_for(launch->flags));
   if (!error) error = gather(launch, &heritage);
-  if (!error) error = create_in_job(launch, &heritage, job, process);
+  if (!error) error = create_in_job(launch, &heritage, *job, process);
   for (size_t at = 0; at < heritage.open_count; at++) CloseHandle(heritage.open[at]);
   if (error) CloseHandle(*job);
   return error;

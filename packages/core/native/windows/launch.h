@@ -22,6 +22,8 @@ typedef struct {
   int flags;
   int64_t sources[MOST_SOURCES];  // one for each descriptor of the new program
   uint32_t source_count;
+
+  bool is_loose;  // set if the program runs, but Windows would not have it in the job
 } Launch;
 
 // Each of these returns 0, or an error of Windows with nothing left behind.

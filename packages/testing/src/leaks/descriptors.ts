@@ -59,7 +59,9 @@ function withoutInode(target: string): string {
 
 /** What each open descriptor refers to. Windows has no such list. */
 function listDescriptors(): Map<number, string> {
-  const folder = ['/proc/self/fd', '/dev/fd'].find((candidate) => existsSync(candidate));
+  const folder = (process.platform === 'win32' ? [] : ['/proc/self/fd', '/dev/fd']).find((candidate) =>
+    existsSync(candidate),
+  );
   const open = new Map<number, string>();
   for (const fd of folder ? readdirSync(folder).map(Number) : []) {
     try {

@@ -14,7 +14,11 @@ const MARKER_VARIABLE = 'BROOD_LEAK_CHECK';
 const GUARDIANS = ['brood-guardian', 'brood-witness'];
 
 export function watchProcesses(): Watch {
-  const real = fs.existsSync('/proc/self/stat') ? watchProcessTable() : watchOwnChildren();
+  // Under Wine there is a /proc, but its numbers are not those of Windows.
+  const real =
+    process.platform !== 'win32' && fs.existsSync('/proc/self/stat')
+      ? watchProcessTable()
+      : watchOwnChildren();
   const before = new Set(runningFakes);
   const fakes = (): Leak[] =>
     [...runningFakes].flatMap((call) =>

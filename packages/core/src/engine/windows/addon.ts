@@ -14,7 +14,7 @@ export interface Addon {
     sources: number[],
     flags: number,
     onExit: () => void,
-  ): [pid: number, child: Child] | number;
+  ): [pid: number, isLoose: 0 | 1, child: Child] | number;
   /** The usage is the whole job's. Times are microseconds, and `peak` is bytes. */
   status(child: Child): [exitCode: number, userTime: number, systemTime: number, peak: number];
   /** The pids in the job and in the jobs that nest in it, or the first 256 of them. */

@@ -1,5 +1,5 @@
 // The native engine on Windows: each process is born in a job object, which then holds all that it starts.
-import { systemError } from '../../errors.ts';
+import { systemError, warn } from '../../errors.ts';
 import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
@@ -91,7 +91,9 @@ function launch(
     onEnd(ending);
   });
   if (typeof outcome === 'number') throw new StartFailure(systemError(outcome, 'spawn'));
-  const [pid, child] = outcome;
+  const [pid, isLoose, child] = outcome;
+  if (isLoose)
+    warn(`Windows keeps process ${pid} out of a job object. A stop ends it alone, and our death nothing`);
   // For the leak check of @brood/testing, which has no list of processes to read.
   const { channel } = process.getBuiltinModule('node:diagnostics_channel');
   channel('brood:started').publish({ pid, words: plan.argv, isRunning: () => isRunning });
