@@ -65,6 +65,27 @@ test.each([
   expect(await node(project, BROOD, ...line.split(' '))).toMatchObject({ stdout, exitCode: 0 });
 });
 
+test('a library can extend Cli, and name it in its declarations', async () => {
+  const path = scratch({
+    'package.json': '{ "type": "module" }',
+    'library.ts': `import { Cli, type Context } from '@brood/cli';
+      export class Mine extends Cli { override get name() { return super.name + '!'; } }
+      export const cli = new Cli().child();
+      export const of = (context: Context) => context.cli;
+      declare module '@brood/cli' { interface Cli { added(): void } }
+      export const use = (context: Context) => context.cli.added();
+      export const nameOf = (value: Cli | string) => (value instanceof Cli ? value.name : value);`,
+  });
+  // A copy, since the compiler would name a linked package's files by a relative path.
+  for (const name of ['package.json', 'dist/types'])
+    cpSync(inRepository('packages/cli', name), path(`node_modules/@brood/cli/${name}`), { recursive: true });
+  for (const name of ['@types', '@brood/runner'])
+    symlinkSync(inRepository('node_modules', name), path(`node_modules/${name}`));
+  const flags = '--strict --declaration --skipLibCheck --types node --module nodenext'.split(' ');
+  expect(await node(path(), TSC, ...flags, 'library.ts')).toMatchObject({ stdout: '', exitCode: 0 });
+  expect(readFileSync(path('library.d.ts'), 'utf8')).toContain('const cli: Cli;');
+});
+
 describe('the guards fail', () => {
   test('if a released program is edited', () => {
     const folder = scratch()();

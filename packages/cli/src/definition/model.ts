@@ -16,8 +16,6 @@ import type {
   NamedHandler,
   ParsingOptions,
   PlainFlagSettings,
-  SearchOptions,
-  SourceOptions,
   ToolCall,
   ToolSource,
 } from './settings.ts';
@@ -29,9 +27,7 @@ import type {
   LoggerRequest,
   LogLevel,
   Output,
-  RunOptions,
 } from './surroundings.ts';
-import type { ListOptions, ToolInfo } from './tool-info.ts';
 import type { UsageProblem } from './usage-error.ts';
 
 /** The key under which a definition carries its inferred types. It does not exist at run time. */
@@ -296,28 +292,8 @@ export interface CliOptions {
   readonly toolImports?: Readonly<Record<string, object>> | undefined;
 }
 
-/** An executable: its settings and its sources of tools. A source added earlier has the higher priority. */
-export interface Cli {
-  get name(): string;
-  get version(): string | undefined;
-  /** Adds a root tool and those below it. */
-  addTools(root: ToolEntry, options?: SourceOptions): this;
-  /** Adds a tool file, or a directory laid out like `.brood/`. The context directory is the one that holds it. */
-  addPath(path: string | URL, options?: SourceOptions): this;
-  /** Adds the `.brood.ts` and `.brood/` of a directory, if it has them. */
-  addSearchPath(directory: string | URL, options?: SearchOptions): this;
-  /** Searches `start`, which is by default a run's working directory, and then each of its parents. */
-  addSearchPathHierarchy(options?: SearchOptions & { readonly start?: string | URL }): this;
-  /** Runs the tool that the words name, and gives its exit code. It never ends the process. */
-  run(words: readonly string[], options?: RunOptions): Promise<number>;
-  /** Runs as the process: with `process.argv`, handling its signals, and setting `process.exitCode`. */
-  main(): Promise<void>;
-  /** A new Cli with these settings but for `overrides`, and with no tools yet. */
-  child(overrides?: CliOptions): Cli;
-  /** Describes a tool, or gives undefined if there is none of that name. */
-  describeTool(name?: ToolCall): Promise<ToolInfo | undefined>;
-  /** Describes the tools below a name, in order. One that cannot be loaded has an `error`. */
-  listTools(name?: ToolCall, options?: ListOptions): Promise<ToolInfo[]>;
-  /** What the last of the words could become. Give an empty last word to ask what could come next. */
-  complete(words: readonly string[], options?: Pick<RunOptions, 'env' | 'cwd'>): Promise<Candidate[]>;
-}
+/** The class `Cli` stands on all the floors, and enters itself here. A copy of its shape would be another type to users. */
+// biome-ignore lint/suspicious/noEmptyInterface: facade/cli.ts adds to it
+export interface Facade {}
+
+export type Cli = Facade extends { readonly cli: infer Class } ? Class : never;

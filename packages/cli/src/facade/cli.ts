@@ -1,4 +1,4 @@
-import type { CliOptions, Context, Cli as Model, ToolEntry } from '../definition/model.ts';
+import type { CliOptions, Context, ToolEntry } from '../definition/model.ts';
 import type { Candidate, SearchOptions, SourceOptions, ToolCall } from '../definition/settings.ts';
 import { checkOptions, show, WORDS } from '../definition/shape.ts';
 import type { RunOptions } from '../definition/surroundings.ts';
@@ -14,11 +14,16 @@ import { HIERARCHY, LIST, SEARCH, SOURCE, settingsFrom } from './options.ts';
 
 const searching = () => import('../loading/search.ts');
 
-/** An executable: its settings and its sources of tools. A source added earlier has the higher priority. */
-export type Cli = Model;
+type Class = Cli;
 
-/** Makes an executable. Add tools to it, and then call `main()`. */
-export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } = class Cli implements Model {
+declare module '../definition/model.ts' {
+  interface Facade {
+    readonly cli: Class;
+  }
+}
+
+/** An executable: its settings and its sources of tools. A source added earlier has the higher priority. */
+export class Cli {
   #settings: Settings;
   /** The context whose `cli` this is. */
   #caller: Context | undefined;
@@ -37,32 +42,38 @@ export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } =
     return this.#settings.version;
   }
 
+  /** Adds a root tool and those below it. */
   addTools(root: ToolEntry, options: SourceOptions = {}): this {
     checkOptions('addTools', options, SOURCE);
     return this.#add((host) => [codeSource(root, options, host)], options);
   }
 
+  /** Adds a tool file, or a directory laid out like `.brood/`. The context directory is the one that holds it. */
   addPath(path: string | URL, options: SourceOptions = {}): this {
     checkOptions('addPath', options, SOURCE);
     return this.#add(async (host) => [(await searching()).pathSource(path, options, host)], options);
   }
 
+  /** Adds the `.brood.ts` and `.brood/` of a directory, if it has them. */
   addSearchPath(directory: string | URL, options: SearchOptions = {}): this {
     checkOptions('addSearchPath', options, SEARCH);
     return this.#add(async (host) => (await searching()).searchSources(directory, options, host), options);
   }
 
+  /** Searches `start`, which is by default a run's working directory, and then each of its parents. */
   addSearchPathHierarchy(options: SearchOptions & { readonly start?: string | URL } = {}): this {
     checkOptions('addSearchPathHierarchy', options, HIERARCHY);
     return this.#add(async (host) => (await searching()).hierarchySources(options, host), options);
   }
 
+  /** Runs the tool that the words name, and gives its exit code. It never ends the process. */
   async run(words: readonly string[], options: RunOptions = {}): Promise<number> {
     checkWords('run', words);
     checkOptions('run', options, RUN);
     return answer(this.#start(options), words, options.signal);
   }
 
+  /** Runs as the process: with `process.argv`, handling its signals, and setting `process.exitCode`. */
   async main(): Promise<void> {
     const [node = process.execPath, script, ...words] = process.argv;
     this.#settings.executable = [node, ...process.execArgv, ...(script ? [script] : [])];
@@ -70,7 +81,8 @@ export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } =
     await runAsProcess(run, () => answer(run, words));
   }
 
-  child(overrides: CliOptions = {}): Model {
+  /** A new Cli with these settings but for `overrides`, and with no tools yet. */
+  child(overrides: CliOptions = {}): Cli {
     const { logger, loggerFactory, ...rest } = this.#options;
     const logging = overrides.logger || overrides.loggerFactory ? {} : { logger, loggerFactory };
     const child = new Cli({ ...rest, ...logging, ...overrides });
@@ -78,15 +90,18 @@ export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } =
     return child;
   }
 
+  /** Describes a tool, or gives undefined if there is none of that name. */
   async describeTool(name: ToolCall = []): Promise<ToolInfo | undefined> {
     return (await import('../help/describe.ts')).describeTool(this.#start(), wordsOf(name));
   }
 
+  /** Describes the tools below a name, in order. One that cannot be loaded has an `error`. */
   async listTools(name: ToolCall = [], options: ListOptions = {}): Promise<ToolInfo[]> {
     checkOptions('listTools', options, LIST);
     return (await import('../help/describe.ts')).listTools(this.#start(), wordsOf(name), options);
   }
 
+  /** What the last of the words could become. Give an empty last word to ask what could come next. */
   async complete(
     words: readonly string[],
     options: Pick<RunOptions, 'env' | 'cwd'> = {},
@@ -106,13 +121,13 @@ export const Cli: { new (options?: CliOptions): Cli; readonly prototype: Cli } =
     return newRun(this.#settings, options, this.#caller);
   }
 
-  #within(caller: Context): Model {
+  #within(caller: Context): Cli {
     const cli = new Cli(this.#options);
     cli.#settings = this.#settings;
     cli.#caller = caller;
     return cli;
   }
-};
+}
 
 function checkWords(caller: string, words: unknown): void {
   if (!WORDS[1](words)) throw new TypeError(`${caller}: expected a list of strings, not ${show(words)}`);
