@@ -12,7 +12,6 @@ const { basename, join } = process.getBuiltinModule('node:path');
 
 const ANYTHING: Guard = () => true;
 
-/** A file's default export may be a function that gives tools. It may as well be a script, which a listing must not run. */
 const MAKES_TOOLS =
   /(?<![\w$])(tool|loadGit|loadPackage|packageScripts)\(|^(async )?\(\) =>\s*(load\(|import\(|\(typeof __brood)/;
 
@@ -71,9 +70,16 @@ async function openFile(file: string, place: Place, isLooking = false): Promise<
       'the file has no default export; write "export default tool({ ... })", or move shared code to .lib/';
     throw new DefinitionError(message, { file, line: 1 });
   }
-  if (isLooking && typeof entry === 'function' && !MAKES_TOOLS.test(String(entry)))
+  if (isLooking && typeof entry === 'function' && !(await mayMakeTools(String(entry), file, place)))
     return [{ tool: tool({ run() {} }), place: at(file, file, place), isStandIn: true }];
   return expand(entry, { ...at(file, file, place), trail: [...place.trail, real] });
+}
+
+/** A file's default export may be a function that gives tools. It may as well be a script, which a listing must not run. */
+async function mayMakeTools(text: string, file: string, { host }: Place): Promise<boolean> {
+  if (MAKES_TOOLS.test(text)) return true;
+  const givesValue = !text.endsWith('}') || /\breturn\b(?!\s*[;}])|\[native code]/.test(text);
+  return givesValue && Modules.of(host).reachesBrood(file);
 }
 
 function at(path: string, file: string | undefined, place: Place): Place {

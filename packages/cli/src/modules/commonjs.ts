@@ -1,6 +1,7 @@
 import { DefinitionError } from '../definition/definition-error.ts';
 import { isTypeScript, SCOPE } from './compiled.ts';
 import type { Unit } from './graph.ts';
+import { watchProperty } from './live.ts';
 import { readJson } from './text.ts';
 
 const { dirname } = process.getBuiltinModule('node:path');
@@ -23,8 +24,8 @@ export function evaluateIn<Value>(file: string, expression: string): Value {
   return module.exports;
 }
 
-export function newModule(file: string): NodeJS.Module {
-  return Object.assign(new Module(file), {
+export function newModule(file: string, parent?: NodeJS.Module): NodeJS.Module {
+  return Object.assign(new Module(file, parent), {
     filename: file,
     paths: createRequire(file).resolve.paths('_') ?? [],
     [OURS]: true,
@@ -35,14 +36,19 @@ export function newModule(file: string): NodeJS.Module {
 export class CommonJs {
   readonly #modules = new Map<string, NodeJS.Module>();
 
-  exportsOf({ file, source }: Unit, scopeOf: () => { require: NodeJS.Require }): unknown {
+  exportsOf(
+    { file, source }: Unit,
+    scopeOf: () => { require: NodeJS.Require },
+    requiredBy?: string,
+  ): unknown {
     const { cache } = createRequire(file);
     const cached = cache[file];
     // What another Cli loaded is its own.
     const known = cached && OURS in cached ? this.#modules.get(file) : cached;
     if (known) return known.exports;
 
-    const module = newModule(file);
+    // A file may take the lack of a parent to mean that it is the program.
+    const module = newModule(file, requiredBy ? (cache[requiredBy] ?? newModule(requiredBy)) : undefined);
     this.#modules.set(file, module);
     cache[file] = module;
     try {
@@ -64,18 +70,41 @@ export class CommonJs {
   }
 }
 
-/** What an ES module sees of `module.exports`. */
-export function namespaceOf(exports: unknown, file: string): Record<string, unknown> {
+/** What an ES module sees of `module.exports`. `onChange` is told when one of its names gets another value. */
+export function namespaceOf(
+  exports: unknown,
+  { file, source }: Unit,
+  onChange?: () => void,
+): Record<string, unknown> {
   const members = Object(exports);
   // A compiler's mark, which Node does not heed.
   const wasModule = members.__esModule && 'default' in members && !/\.(cjs|json)$/.test(file);
   const own = typeof exports === 'string' ? {} : members;
-  return Object.assign(Object.create(null), own, { default: wasModule ? members.default : exports });
+  const namespace = Object.assign(Object.create(null), own, {
+    default: wasModule ? members.default : exports,
+  });
+  // As in Node, the names of a .cjs file keep their first values.
+  for (const name of file.endsWith('.cjs') ? [] : (source?.values ?? [])) {
+    if (name === 'default' && !wasModule) continue;
+    // In a cycle, a name may be yet to come.
+    if (name in members && !source?.changing?.includes(name)) continue;
+    namespace[name] = members[name];
+    watchProperty(members, name, () => {
+      namespace[name] = members[name];
+      onChange?.();
+    });
+  }
+  return namespace;
 }
 
-/** The values of the names that a statement imports. Throws if one is not there. */
-export function pick(exports: unknown, file: string, asked: Asked): Record<string, unknown> {
-  const namespace = namespaceOf(exports, file);
+/** The values of the names that a statement imports. Throws if one is not there. `update` gets them after each change. */
+export function pick(
+  exports: unknown,
+  unit: Unit,
+  asked: Asked,
+  update: (picked: object) => void,
+): Record<string, unknown> {
+  const namespace = namespaceOf(exports, unit, () => update(Object.assign(picked, namespace)));
   const picked: Record<string, unknown> = Object.assign(Object.create(null), namespace, { '*': namespace });
   for (const name of asked.names) {
     if (name in picked) continue;

@@ -38,6 +38,9 @@ export interface Compiled {
   /** The names that the file itself exports, as values and as types. A type `*` means that there may be more. */
   readonly values: readonly string[];
   readonly types: readonly string[];
+  /** Of CommonJS: the values that may change after it has run, and the specifiers whose names it passes on. */
+  readonly changing?: readonly string[];
+  readonly passesOn?: readonly string[];
   /** Those of CommonJS's variables that it uses. */
   readonly globals: readonly string[];
   /** Whether it exports only a default and has no top-level await. The code then puts it in `DEFAULT`, with no `export`. */

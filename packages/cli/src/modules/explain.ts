@@ -17,17 +17,28 @@ export function explain(error: unknown, entry: Unit, copies: Copies): unknown {
 }
 
 function unlinked({ message }: Error, units: readonly Unit[]): DefinitionError | undefined {
-  if (!/\bexport\b/i.test(message)) return undefined;
+  if (!/\bexports?\b/i.test(message)) return undefined;
+  const isAmbiguous = message.includes('conflicting star exports');
   const suspects = units.flatMap(({ file, edges }) =>
     edges.flatMap((edge) =>
       [...edge.request.imports, ...edge.request.exports]
-        .filter(([name]) => message.includes(`'${name}'`) && isSuspect(edge, name, message))
+        .filter(
+          ([name]) =>
+            message.includes(`'${name}'`) &&
+            (isAmbiguous
+              ? edge.unit?.edges.some(({ request }) => request.isStar)
+              : isSuspect(edge, name, message)),
+        )
         .map(([name]) => ({ file, edge, name })),
     ),
   );
   // A file that only passes the name on is nearer to the fault than those that import it.
   const { file, edge, name } = suspects.at(-1) ?? {};
   if (!file || !edge || !name) return undefined;
+  if (isAmbiguous) {
+    const mistake = `"${edge.request.specifier}" gets "${name}" from more than one "export *"; export it there by name`;
+    return new DefinitionError(mistake, { file, line: edge.request.line });
+  }
   const error = missingExport(name, { ...edge.request, file });
   if (kindOfExport(edge, name) === 'type') error.message += ', except as a type';
   if (message.includes('CommonJS'))

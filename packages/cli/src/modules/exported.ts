@@ -20,9 +20,10 @@ export function kindOfExport(
   }
   const kinds = starsOf(unit).map((edge) => kindOfExport(edge, name, seen));
   if (kinds.includes('value')) return 'value';
-  if (kinds.includes('unknown')) return 'unknown';
   const { types } = unit.source;
-  return kinds.includes('type') || types.includes(name) || types.includes('*') ? 'type' : 'missing';
+  if (kinds.includes('type') || types.includes(name)) return 'type';
+  if (kinds.includes('unknown')) return 'unknown';
+  return types.includes('*') ? 'type' : 'missing';
 }
 
 const starsOf = (unit: Unit): Edge[] => unit.edges.filter(({ request }) => request.isStar);

@@ -73,8 +73,34 @@ export class Graph {
   #read(file: string, suffix: string, isPackage: boolean): Unit {
     const unit = { file, suffix, isPackage, edges: [] };
     if (file.endsWith('.json')) return { ...unit, source: undefined, format: 'json', isNative: false };
-    const source = readSource(file, this.#cache, this.#targets);
-    return { ...unit, source, format: source.format, isNative: source.isNative };
+    try {
+      const source = readSource(file, this.#cache, this.#targets);
+      const values = source.passesOn?.length ? this.#namesOf(file) : source.values;
+      return { ...unit, source: { ...source, values }, format: source.format, isNative: source.isNative };
+    } catch (error) {
+      // Node takes CommonJS that the compiler refuses, such as one with a comment in a legacy code page.
+      if (file.endsWith('.cjs')) return unread(file);
+      throw error;
+    }
+  }
+
+  /** The names of a CommonJS file, with those that it passes on, as in `module.exports = require('./a')`. */
+  #namesOf(entry: string): string[] {
+    const files = new Set([entry]);
+    const names: string[] = [];
+    for (const file of files) {
+      try {
+        const { values, passesOn = [] } = readSource(file, this.#cache, this.#targets);
+        names.push(...values);
+        for (const specifier of passesOn) {
+          const target = this.#targets.findQuietly({ specifier, isRequire: true }, file);
+          if (target?.kind === 'file' && !target.file.endsWith('.json')) files.add(target.file);
+        }
+      } catch {
+        // Requiring a file is what reports its faults.
+      }
+    }
+    return names;
   }
 
   /** Leaves to Node every file that needs nothing of Brood, so that it is the same module for all who import it. */

@@ -7,7 +7,7 @@ import type { Targets } from './targets.ts';
 export function importedFiles(entry: string, targets: Targets, cache: string): string[] {
   const files = new Set([entry]);
   for (const file of files) {
-    for (const each of file.endsWith('.json') ? [] : namedBy(file, targets, cache)) {
+    for (const each of namedBy(file, targets, cache)) {
       const target = targets.findQuietly(each, file);
       if (target?.kind === 'file' && !(target.isPackage && isInstalled(target.file))) files.add(target.file);
     }
@@ -16,7 +16,8 @@ export function importedFiles(entry: string, targets: Targets, cache: string): s
 }
 
 /** Loading a file is what reports its faults. */
-function namedBy(file: string, targets: Targets, cache: string): (Request | Call)[] {
+export function namedBy(file: string, targets: Targets, cache: string): (Request | Call)[] {
+  if (file.endsWith('.json')) return [];
   try {
     const { requests, calls } = readSource(file, cache, targets);
     return [...requests, ...calls];

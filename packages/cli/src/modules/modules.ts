@@ -1,3 +1,4 @@
+import type { DefinitionError } from '../definition/definition-error.ts';
 import type { Environment } from '../definition/surroundings.ts';
 import { cacheDirectory } from './cache.ts';
 import { type Asked, CommonJs, evaluateIn, namespaceOf, pick, pickLoosely } from './commonjs.ts';
@@ -5,6 +6,7 @@ import { Copies } from './copies.ts';
 import { Graph, type Unit } from './graph.ts';
 import { asFunction } from './leaf.ts';
 import { isCopied, urlOfUnit } from './render.ts';
+import { isCommonJsByName } from './resolve.ts';
 import { makeScope, type Scope } from './scope.ts';
 import { unlessStuck } from './stuck.ts';
 import { type Target, Targets } from './targets.ts';
@@ -24,7 +26,7 @@ export interface ModuleHost {
 interface Runtime {
   scope(file: string, copyUrl: string): Scope;
   given(name: string): object | undefined;
-  exportsOf(file: string, asked: Asked): object;
+  exportsOf(file: string, asked: Asked, update: (picked: object) => void): object;
   pickLoosely: typeof pickLoosely;
 }
 
@@ -61,7 +63,10 @@ export class Modules {
     runtimes.push({
       scope: (file, copyUrl) => this.#scopeOf(file, /[?#].*/s.exec(copyUrl)?.[0] ?? ''),
       given: (name) => toolImports[name],
-      exportsOf: (file, asked) => pick(this.#exportsOf(this.#unitOf(file)), file, asked),
+      exportsOf: (file, asked, update) => {
+        const unit = this.#unitOf(file);
+        return pick(this.#exportsOf(unit), unit, asked, update);
+      },
       pickLoosely,
     });
   }
@@ -96,6 +101,12 @@ export class Modules {
     return importedFiles(fs.realpathSync.native(path), this.#targets, this.#cache);
   }
 
+  /** Whether a file imports what it takes to make a tool, however indirectly. Nothing is run. */
+  async reachesBrood(path: string): Promise<boolean> {
+    const { reachesBrood } = await import('./reaches-brood.ts');
+    return reachesBrood(fs.realpathSync.native(path), this.#targets, this.#cache);
+  }
+
   #unitOf(file: string): Unit {
     return this.#graph.add({ kind: 'file', file, suffix: '', isPackage: false });
   }
@@ -112,11 +123,11 @@ export class Modules {
   }
 
   async #run(unit: Unit): Promise<object> {
-    if (!unit.isNative && !isCopied(unit)) return namespaceOf(this.#exportsOf(unit), unit.file);
+    if (!unit.isNative && !isCopied(unit)) return namespaceOf(this.#exportsOf(unit), unit);
     const { url, release } = this.#prepare(unit);
     try {
       const namespace = await nativeImport(url);
-      return unit.format === 'mixed' ? namespaceOf(this.#exportsOf(unit), unit.file) : namespace;
+      return unit.format === 'mixed' ? namespaceOf(this.#exportsOf(unit), unit) : namespace;
     } catch (error) {
       throw (await import('./explain.ts')).explain(error, unit, this.#copies);
     } finally {
@@ -124,13 +135,23 @@ export class Modules {
     }
   }
 
-  #require(target: Target, native: NodeJS.Require): unknown {
+  #require(target: Target, native: NodeJS.Require, from: string): unknown {
     if (target.kind === 'given') return target.exports;
     if (target.kind === 'foreign')
       return native(target.url.startsWith('file:') ? fileURLToPath(target.url) : target.url);
-    const unit = this.#graph.add(target);
+    let unit: Unit;
+    try {
+      unit = this.#graph.add(target);
+    } catch (error) {
+      // As for a .cjs file, Node has the last word on what it can read.
+      const isUnreadable =
+        !(error as NodeJS.ErrnoException).code && (error as DefinitionError).location?.file === target.file;
+      if (isUnreadable && target.file.endsWith('.js') && isCommonJsByName(target.file))
+        return native(target.file);
+      throw error;
+    }
     if (unit.isNative) return native(unit.file);
-    if (!isCopied(unit)) return this.#exportsOf(unit);
+    if (!isCopied(unit)) return this.#exportsOf(unit, from);
     const { url, release } = this.#prepare(unit);
     try {
       const namespace = native(fileURLToPath(url));
@@ -145,10 +166,12 @@ export class Modules {
     return { url: urlOfUnit(unit, { urlOf: () => url }), release };
   }
 
-  #exportsOf(unit: Unit): unknown {
+  #exportsOf(unit: Unit, requiredBy?: string): unknown {
     if (unit.format === 'leaf') return this.#leaves.get(unit)?.();
     const scopeOf = () => this.#scopeOf(unit.file, unit.suffix);
-    return unit.format === 'mixed' ? scopeOf().module.exports : this.#commonJs.exportsOf(unit, scopeOf);
+    return unit.format === 'mixed'
+      ? scopeOf().module.exports
+      : this.#commonJs.exportsOf(unit, scopeOf, requiredBy);
   }
 
   #scopeOf(file: string, suffix: string): Scope {
@@ -162,7 +185,7 @@ export class Modules {
         return this.#targets.find(specifier, from, line, isRequire);
       },
       import: (target, options) => this.#import(target, options),
-      require: (target, native) => this.#require(target, native),
+      require: (target, native, from) => this.#require(target, native, from),
     });
     this.#scopes.set(key, scope);
     return scope;

@@ -44,7 +44,7 @@ function statementsOf(edge: Edge, importer: Unit, spare: string, places: Places)
   if (isTypeScript(importer.file)) {
     exports = exports.filter(([name]) => kindOfExport(edge, name) !== 'type');
     doubtful = exports.filter(
-      ([name]) => /^[A-Z](.*[a-z]|$)/.test(name) && kindOfExport(edge, name) === 'unknown',
+      ([name]) => /^[A-Z](.*[a-z]|[A-Z\d]*$)/.test(name) && kindOfExport(edge, name) === 'unknown',
     );
     exports = exports.filter((each) => !doubtful.includes(each));
     if (doubtful.length > 0) imports = [...imports, ['*', spare]];
@@ -93,12 +93,10 @@ function bridgeToFile(unit: Unit, request: Request, importer: Unit, places: Plac
   const all = request.isStar ? (unit.source?.values ?? Object.keys(readJson(unit.file) ?? {})) : [];
   const check = { names: asked, specifier: request.specifier, file: importer.file, line: request.line };
   const first = unit.format === 'mixed' ? `import ${quote(urlOfUnit(unit, places))}; ` : '';
+  const names = [...new Set([...asked, ...all])];
+  const update = `(all) => { (${patternOf(names)} = all) }`;
   return (
-    first +
-    offering(
-      [...new Set([...asked, ...all])],
-      `${places.runtime}.exportsOf(${quote(unit.file)}, ${quote(check)})`,
-    )
+    first + offering(names, `${places.runtime}.exportsOf(${quote(unit.file)}, ${quote(check)}, ${update})`)
   );
 }
 
@@ -125,8 +123,10 @@ function bridgeToPackage(
   return `import * as all from ${quote(url)}; ${offering(names, `${places.runtime}.pickLoosely(all, ${quote(asked)})`)}`;
 }
 
+const patternOf = (names: readonly string[]): string =>
+  `{ ${names.map((name, index) => `${quote(name)}: _${index}`).join(', ')} }`;
+
 function offering(names: readonly string[], object: string): string {
-  const taken = names.map((name, index) => `${quote(name)}: _${index}`);
   const given = names.map((name, index) => `_${index} as ${quote(name)}`);
-  return `const { ${taken.join(', ')} } = ${object}; export { ${given.join(', ')} };`;
+  return `let ${patternOf(names)} = ${object}; export { ${given.join(', ')} };`;
 }

@@ -22,7 +22,7 @@ export interface Scope {
 export interface Loader {
   find(specifier: string, from: string, isRequire: boolean): Target;
   import(target: Target, options?: ImportCallOptions): Promise<object>;
-  require(target: Target, native: NodeJS.Require): unknown;
+  require(target: Target, native: NodeJS.Require, from: string): unknown;
 }
 
 export function makeScope(file: string, suffix: string, loader: Loader): Scope {
@@ -54,7 +54,7 @@ function requireFrom(place: string | URL, loader: Loader): NodeJS.Require {
     const url = urlOf(loader.find(id, from, true), id);
     return url.startsWith('file:') ? fileURLToPath(url) : url;
   };
-  const require = (id: string) => loader.require(loader.find(id, from, true), native);
+  const require = (id: string) => loader.require(loader.find(id, from, true), native, from);
   return Object.assign(require, native, { resolve: Object.assign(resolve, { paths: native.resolve.paths }) });
 }
 

@@ -105,7 +105,12 @@ type Hook = (url: string, context: object, next: (url: string, context: object) 
 function hooksFor(texts: Record<string, string>): { resolve: Hook; load: Hook } {
   const textOf = (url: string) => (url.startsWith('file:') ? texts[url.replace(/[?#].*/s, '')] : undefined);
   return {
-    resolve: (url, context, next) => (textOf(url) ? { url, shortCircuit: true } : next(url, context)),
+    resolve(specifier, context, next) {
+      // `require` asks by a path.
+      const isPath = process.getBuiltinModule('node:path').isAbsolute(specifier);
+      const url = isPath ? process.getBuiltinModule('node:url').pathToFileURL(specifier).href : specifier;
+      return textOf(url) ? { url, shortCircuit: true } : next(specifier, context);
+    },
     load: (url, context, next) =>
       textOf(url) ? { format: 'module', source: textOf(url), shortCircuit: true } : next(url, context),
   };

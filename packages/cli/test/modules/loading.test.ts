@@ -30,6 +30,13 @@ describe('the cache', () => {
     expect(await output('', { env: { TMPDIR: home('.cache') } })).toBe('right true');
   });
 
+  test('in memory serves require too, where Node has hooks for that', async () => {
+    const load = "'registerHooks' in module.constructor ? require('./a.ts') : await import('./a.ts')";
+    const { output, home } = project({ ...LINKED, '.brood.ts': toolFile(`print((${load}).a())`) });
+    writeFileSync(home('.cache'), '');
+    expect(await output('', { env: { TMPDIR: home('.cache') } })).toBe('right');
+  });
+
   test('can be deleted by the tool that is running', async () => {
     const run =
       "rmSync(process.env.HOME + '/.cache', { recursive: true }); print((await import('./c.ts')).same(a))";
@@ -111,16 +118,28 @@ test('a top-level await that can never finish fails its own file, and no other',
   });
 });
 
-test('a function that is a default export is called by a listing only if it is seen to make a tool', async () => {
+test('a function that is a default export is called by a listing only if it may make a tool', async () => {
   const { brood, output, path } = project({
+    '.brood/.preload.ts': "import { tool } from '@brood/cli'; globalThis.tool = tool;",
     '.brood/script.ts':
       "import { writeFileSync } from 'node:fs'; export default () => writeFileSync('called', '');",
     '.brood/late.ts':
       "import { tool } from '@brood/cli'; export default () => tool({ desc: 'Made late', run() {} });",
     '.brood/made.ts': "import { make } from './.lib/make.ts'; export default () => make();",
-    '.brood/.lib/make.ts': printing('right').replace('export default', 'export const make = () =>'),
+    '.brood/.lib/make.ts': printing('right', "desc: 'By a helper'").replace(
+      'export default',
+      'export const make = () =>',
+    ),
+    '.brood/packaged.ts':
+      "import { make } from 'p'; export default function () { return make(tool); }; const { tool } = globalThis;",
+    '.brood/void.ts':
+      "import '@brood/cli'; import { writeFileSync } from 'node:fs'; export default () => { writeFileSync('called', ''); };",
+    'node_modules/p/package.json': '{"name":"p","peerDependencies":{"@brood/cli":"*"}}',
+    'node_modules/p/index.js': "exports.make = (tool) => tool({ desc: 'By a package', run() {} });",
   });
-  expect(await output('--tools')).toMatch(/late +Made late\n +made\n +script$/m);
+  expect(await output('--tools')).toMatch(
+    /late +Made late\n +made +By a helper\n +packaged +By a package\n +script\n +void$/m,
+  );
   expect((await brood('misspelt')).exitCode).toBe(2);
   expect(existsSync(path('called'))).toBe(false);
   expect(await output('made')).toBe('right');

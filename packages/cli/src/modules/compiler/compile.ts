@@ -5,14 +5,18 @@ import {
   type TransformOptions,
   types as t,
   transformFromAstSync,
+  traverse,
 } from '@babel/core';
 import { type Compiled, DEFAULT, isTypeScript, type Settings } from '../compiled.ts';
+import { assignedBy, joinExports } from './assigned.ts';
 import { pluginsFor } from './lower.ts';
 import { redirect } from './redirect.ts';
 import { takeRequests } from './requests.ts';
 import { exportedBy, survey } from './survey.ts';
 
 const GLOBALS = ['require', 'module', 'exports', '__filename', '__dirname'];
+
+type Facts = Omit<Compiled, 'code' | 'isPlain'> & { isChanged: boolean };
 
 /** No file and no variable of the user's has a say. */
 const ALONE: TransformOptions = {
@@ -45,7 +49,7 @@ export function compile(
     plugins.length > 0
       ? transformFromAstSync(ast, source, { ...ALONE, plugins, ast: true, code: false })?.ast
       : ast;
-  let facts!: Omit<Compiled, 'code' | 'isPlain'>;
+  let facts!: Facts;
   const Program = (program: NodePath<t.Program>) => {
     program.scope.crawl();
     facts = takeApart(program, isTyped, written.exported, hasModuleSyntax);
@@ -57,24 +61,28 @@ export function compile(
     compact: false,
     comments: false,
   });
-  return { ...facts, code: result?.code ?? '', isPlain, asked };
+  const { isChanged, ...rest } = facts;
+  // Plain CommonJS keeps its text, which its functions may read.
+  const isKept = isPlain && rest.format === 'commonjs' && !hasModuleSyntax && !isChanged;
+  return { ...rest, code: isKept ? source.replace(/^#!/, '//') : (result?.code ?? ''), isPlain, asked };
 }
 
-function parse(source: string, file: string): t.File {
+function parse(source: string, file: string, isModule = /\.m[jt]s$/.test(file)): t.File {
   const plugins: ParserOptions['plugins'] = ['decoratorAutoAccessors', 'deprecatedImportAssert' as never];
   if (isTypeScript(file)) plugins.push('typescript');
   if (file.endsWith('x')) plugins.push('jsx');
   const parseWith = (decorators: 'decorators' | 'decorators-legacy') =>
     parseSync(source, {
       ...ALONE,
-      sourceType: /\.m[jt]s$/.test(file) ? 'module' : 'unambiguous',
+      sourceType: isModule ? 'module' : 'unambiguous',
       parserOpts: {
         plugins: [...plugins, decorators],
         allowReturnOutsideFunction: /\.c?js$|\.cts$/.test(file),
       },
     }) as t.File;
   try {
-    return parseWith('decorators-legacy');
+    const ast = parseWith('decorators-legacy');
+    return ast.program.sourceType === 'script' && missesAwait(ast) ? parse(source, file, true) : ast;
   } catch (error) {
     // Only the standard lets a decorator follow `export`.
     if (/\bexport\s+(default\s+)?@/.test(source)) return parseWith('decorators');
@@ -82,16 +90,31 @@ function parse(source: string, file: string): t.File {
   }
 }
 
+/** In a script, `await (promise)` is the call of a function named `await`. */
+function missesAwait(ast: t.File): boolean {
+  let isMissed = false;
+  traverse(ast, {
+    Program(path) {
+      isMissed = path.scope.hasGlobal('await');
+      path.stop();
+    },
+  });
+  return isMissed;
+}
+
 function takeApart(
   program: NodePath<t.Program>,
   isTyped: boolean,
   exported: readonly string[],
   hasModuleSyntax: boolean,
-): Omit<Compiled, 'code' | 'isPlain'> {
+): Facts {
   const { node, scope } = program;
-  const globals = GLOBALS.filter((name) => scope.hasGlobal(name) && !scope.hasOwnBinding(name));
+  const isUsed = (name: string) => scope.hasGlobal(name) || (name === 'require' && scope.hasGlobal('eval'));
+  const globals = GLOBALS.filter((name) => isUsed(name) && !scope.hasOwnBinding(name));
+  const usesExports = globals.includes('module') || globals.includes('exports');
+  const assigned = assignedBy(program);
   const requests = takeRequests(program, isTyped);
-  const { calls, assigned, isDynamic, hasMeta, awaits } = redirect(program);
+  const { calls, isChanged, isDynamic, hasMeta, awaits } = redirect(program);
   const needsModule = hasMeta || awaits;
   node.interpreter = null;
   // An `export {}` says only that the file is a module.
@@ -99,13 +122,29 @@ function takeApart(
     (each) => each.type !== 'ExportNamedDeclaration' || each.declaration || each.specifiers.length > 0,
   );
 
-  const values = node.body.flatMap(exportedBy);
   const passedOn = requests.flatMap((request) => request.exports.map(([, name]) => name));
+  const own = [...node.body.flatMap(exportedBy), ...passedOn];
+  const hasExports = own.length > 0 || requests.some(({ isStar }) => isStar);
+  if (hasExports && usesExports) joinExports(node, assigned, own);
+  const values = node.body.flatMap(exportedBy);
   const types = exported.filter((name) => !values.includes(name) && !passedOn.includes(name));
-  const hasExports = values.length + passedOn.length > 0 || requests.some(({ isStar }) => isStar);
   const hasOneExport = !awaits && values.join() === 'default' && nameDefault(node);
-  const facts = { requests, calls, types, globals, isDynamic, hasOneExport };
-  if (hasExports || !(globals.includes('module') || globals.includes('exports')))
+  // CommonJS runs in a function that has these for parameters.
+  const isFunction = !hasExports && !needsModule && requests.length === 0;
+  const clashes = GLOBALS.filter(
+    (name) => isFunction && /^(let|const)$/.test(scope.getOwnBinding(name)?.kind ?? ''),
+  );
+  for (const name of clashes) scope.rename(name);
+  const facts = {
+    requests,
+    calls,
+    types,
+    globals,
+    isDynamic,
+    hasOneExport,
+    isChanged: isChanged || clashes.length > 0,
+  };
+  if (hasExports || !usesExports)
     return {
       ...facts,
       values,
@@ -113,7 +152,9 @@ function takeApart(
     };
   return {
     ...facts,
-    values: [...assigned],
+    values: [...assigned.names],
+    changing: [...assigned.changing],
+    passesOn: [...assigned.passesOn],
     format: needsModule || requests.length > 0 ? 'mixed' : 'commonjs',
   };
 }

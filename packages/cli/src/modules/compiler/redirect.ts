@@ -2,12 +2,12 @@ import { isBuiltin } from 'node:module';
 import { type NodePath, types as t, template } from '@babel/core';
 import { type Call, SCOPE } from '../compiled.ts';
 import { isMetadataCall } from './requests.ts';
-import { importOf, nameOf } from './survey.ts';
+import { importOf, keyOf, literalOf, nameOf } from './survey.ts';
 
 export interface Findings {
   readonly calls: Call[];
-  /** The names that it assigns to `exports`, as far as they are written out. */
-  readonly assigned: Set<string>;
+  /** Whether any of its code was replaced. */
+  isChanged: boolean;
   isDynamic: boolean;
   hasMeta: boolean;
   /** Whether it has a top-level await. */
@@ -19,7 +19,7 @@ const expression = (code: string): t.Expression =>
 
 /** Compiled code runs from another place than its source. This points all that depends on the place at its scope. */
 export function redirect(program: NodePath<t.Program>): Findings {
-  const found: Findings = { calls: [], assigned: new Set(), isDynamic: false, hasMeta: false, awaits: false };
+  const found: Findings = { calls: [], isChanged: false, isDynamic: false, hasMeta: false, awaits: false };
   const replacements: (() => void)[] = [];
   const noteAwait = (path: NodePath) => {
     found.awaits ||= !path.getFunctionParent();
@@ -61,29 +61,9 @@ export function redirect(program: NodePath<t.Program>): Findings {
         replacements.push(() => path.replaceWith(t.logicalExpression('??', call, expression('() => {}'))));
       }
     },
-    AssignmentExpression({ node: { left, right } }) {
-      if (isExports(left) && t.isObjectExpression(right)) {
-        for (const each of right.properties)
-          if ('key' in each && !each.computed) found.assigned.add(String(nameOf(each.key as t.Identifier)));
-      } else if (t.isMemberExpression(left) && isExports(left.object)) {
-        found.assigned.add(keyOf(left) ?? 'default');
-      }
-    },
   });
   for (const replace of replacements.reverse()) replace();
-  return found;
-}
-
-const isExports = (node: t.Node): boolean =>
-  t.isIdentifier(node, { name: 'exports' }) || t.matchesPattern(node, 'module.exports');
-
-function literalOf(node: t.Node | undefined): string | undefined {
-  if (t.isTemplateLiteral(node) && node.expressions.length === 0) return node.quasis[0]?.value.cooked;
-  return t.isStringLiteral(node) ? node.value : undefined;
-}
-
-function keyOf({ computed, property }: t.MemberExpression): string | undefined {
-  return !computed && t.isIdentifier(property) ? property.name : literalOf(property);
+  return { ...found, isChanged: replacements.length > 0 };
 }
 
 function isCreateRequire(path: NodePath<t.CallExpression>): boolean {

@@ -11,6 +11,15 @@ export interface Survey {
 export const nameOf = (node: t.Identifier | t.StringLiteral): string =>
   t.isIdentifier(node) ? node.name : node.value;
 
+export function literalOf(node: t.Node | undefined): string | undefined {
+  if (t.isTemplateLiteral(node) && node.expressions.length === 0) return node.quasis[0]?.value.cooked;
+  return t.isStringLiteral(node) ? node.value : undefined;
+}
+
+export function keyOf({ computed, property }: t.MemberExpression): string | undefined {
+  return !computed && t.isIdentifier(property) ? property.name : literalOf(property);
+}
+
 export function survey(ast: t.File): Survey {
   const uses: Survey['uses'] = new Set();
   const decoratorSources = new Set<string>();

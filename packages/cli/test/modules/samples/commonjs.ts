@@ -45,6 +45,72 @@ export const COMMONJS: Record<string, Sample> = {
     gives: { early: 1, seen: ['early'] },
     like: BOTH,
   },
+  'export beside exports': {
+    files: {
+      'main.ts':
+        "import { a, b, c, d } from './a.ts'; import whole from './b.js'; export default [a, b, c, d, whole];",
+      'a.ts':
+        'export const a = 1; exports.b = exports.a + 1; module.exports.c = 3; Object.assign(exports, { d: 4 });',
+      'b.js': 'export const a = 1; module.exports = { z: 5 };',
+    },
+    gives: [1, 2, 3, 4, { z: 5 }],
+    like: [],
+  },
+  'names of CommonJS that change, or come late': {
+    files: {
+      'main.ts':
+        "import { n, late, up } from './a.js'; import * as all from './a.js'; import { f } from './b.js'; up(); export default [n, all.n, late, f()];",
+      'a.js': 'exports.n = 0; exports.up = () => { exports.n++; exports.late = 2 };',
+      'b.js': "import { g } from './c.js'; exports.f = () => g(); exports.v = 3;",
+      'c.js': "import { v } from './b.js'; export const g = () => v;",
+    },
+    gives: [1, 1, 2, 3],
+    like: [],
+  },
+  'export * from CommonJS that passes names on': {
+    files: {
+      ...esm(),
+      'main.ts': "import { a, b, c } from './star.ts'; export default [a, b, c];",
+      'star.ts': "export * from './a.cjs';",
+      'a.cjs': "const api = { ...require('./b.cjs'), a: 1 }; module.exports = api;",
+      'b.cjs':
+        "Object.defineProperty(exports, 'b', { enumerable: true, value: 2 }); Object.assign(exports, { c: 3 });",
+    },
+    gives: [1, 2, 3],
+    like: [],
+  },
+  'CommonJS keeps its parent, its text and its encoding': {
+    files: {
+      ...esm(),
+      'main.ts': "export { default } from './a.cjs';",
+      'a.cjs': "module.exports = [require('./b.cjs'), require('./c.cjs'), require('./old/d.js')];",
+      'b.cjs': '#!/bin/node\nmodule.exports = [module.parent.filename.slice(-5), String(()=>{/* kept */})];',
+      'c.cjs': Buffer.from('// caf\xe9\nmodule.exports = 1', 'latin1'),
+      'old/package.json': '{}',
+      'old/d.js': 'var await = 2; module.exports = await;',
+    },
+    gives: [['a.cjs', '()=>{/* kept */}'], 1, 2],
+    like: ['node'],
+  },
+  'await before a bracket, a __dirname of its own, and require by eval': {
+    files: {
+      'main.ts':
+        "import { a } from './a.js'; import { b } from './b.js'; export default [a, b, typeof eval('require')];",
+      'a.js': 'exports.a = await (Promise.resolve(1));',
+      'b.js': 'const __dirname = 2; exports.b = __dirname;',
+    },
+    gives: [1, 2, 'function'],
+    like: [],
+  },
+  'types that are passed on from beside what cannot be read': {
+    files: {
+      'main.ts': "export { ID, id, a as default } from './a.ts';",
+      'a.ts': "export { ID } from 'p'; export * from 'node:path'; export type id = 1; export const a = 1;",
+      ...installed('node_modules/p', ''),
+    },
+    gives: 1,
+    like: [],
+  },
   'import = and export =': {
     files: {
       ...esm(),

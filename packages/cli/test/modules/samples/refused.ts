@@ -43,6 +43,14 @@ export const REFUSED: Record<string, Sample> = {
     /no export named "c" at b\.js:1$/,
     { 'b.js': "import { c } from './c.js';", 'c.js': 'export {}' },
   ),
+  'a name that two stars give': refusal(
+    "import { a } from './b.ts'; a;",
+    /gets "a" from more than one .* at main\.ts:2$/,
+    {
+      'b.ts': "export * from './a.ts'; export * from './c.ts';",
+      'c.ts': 'export const a = 2;',
+    },
+  ),
   'a file that a package keeps to itself': refusal(
     "import 'p/a.js';",
     /not defined by "exports".* at main\.ts:2$/,
