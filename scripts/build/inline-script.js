@@ -16,7 +16,7 @@ export const inlineScript = {
       platform: 'node',
       write: false,
       transform: { target: 'node20.19' },
-      output: { format: 'iife', comments: false, strict: true },
+      output: { format: 'iife', comments: false, strict: true, minify: true },
     });
     return { code: `export default ${JSON.stringify(output[0].code)};`, moduleType: 'js' };
   },

@@ -3,12 +3,13 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { buildAddon } from './addon.js';
+import { firstUse } from './first-use.js';
 import { inlineScript } from './inline-script.js';
 import { bundledLibraries } from './libraries.js';
-import { loadLater } from './load-later.js';
+import { RARELY_USED } from './rarely-used.js';
 import { threadCode } from './thread-code.js';
 
 /** @type {{ exports: Record<string, { default: string }> }} */
@@ -28,18 +29,41 @@ const bundling = {
 };
 
 /**
+ * One other character would double the size of a file's text in memory, and the launcher reads the program as Latin-1.
+ * @type {import('rolldown').Plugin}
+ */
+const onlyAscii = {
+  name: 'only-ascii',
+  generateBundle(_, files) {
+    for (const file of Object.values(files)) {
+      if (file.type !== 'chunk') continue;
+      file.code = file.code.replace(
+        /[\x80-\uffff]/g,
+        (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+      );
+    }
+  },
+};
+
+/**
  * @param {string[]} entries
  * @param {import('rolldown').Plugin[]} plugins
  */
 const buildModules = (entries, plugins = []) =>
   build({
     ...bundling,
-    plugins: [inlineScript, threadCode, loadLater([threadCode]), ...plugins],
+    plugins: [inlineScript, threadCode, onlyAscii, ...plugins],
     // What several entries share goes in a file of its own, or it would become an export of one of them.
     preserveEntrySignatures: entries.length > 1 ? 'strict' : 'allow-extension',
     input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
     output: { dir: 'dist', chunkFileNames: '[name]-[hash].js', comments: false, polyfillRequire: false },
   });
+
+/** @param {string} name */
+async function buildMain(name) {
+  const lists = RARELY_USED[basename(process.cwd())];
+  await buildModules([name], lists && [await firstUse(`src/${name}.ts`, lists)]);
+}
 
 /** @type {import('rolldown').Plugin} */
 const fromInternal = {
@@ -56,11 +80,11 @@ const onIndex = {
 // Each file that Node loads costs start-up time, so a package becomes as few files as its entries allow.
 // Where other packages build on it, they load its code as one file, and `index` re-exports the public part.
 if (names.includes('internal')) {
-  await buildModules(['internal']);
+  await buildMain('internal');
   await buildModules(['index'], [fromInternal]);
 } else if (names.includes('remote')) {
   // It is built on the main entry, which then stays one file.
-  await buildModules(['index']);
+  await buildMain('index');
   await buildModules(['remote'], [onIndex]);
 } else {
   await buildModules(names);
@@ -74,21 +98,6 @@ if (names.includes('internal')) {
 const defaultExports = {
   name: 'default-exports',
   renderChunk: (code) => code.replace(/(__toESM\(\w+), 1\)/g, '$1)'),
-};
-
-/**
- * The launcher reads the program as Latin-1.
- * @type {import('rolldown').Plugin}
- */
-const onlyAscii = {
-  name: 'only-ascii',
-  generateBundle(_, { 'program.cjs': program }) {
-    if (program?.type !== 'chunk') return;
-    program.code = program.code.replace(
-      /[\x80-\uffff]/g,
-      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    );
-  },
 };
 
 /** These hold the libraries that they use, which are hundreds of files when installed. */
@@ -108,7 +117,7 @@ for (const file of existsSync('src/executable') ? readdirSync('src/executable') 
       dir: 'dist',
       format: 'cjs',
       comments: false,
-      plugins: [defaultExports, onlyAscii],
+      plugins: holdsLibraries ? [defaultExports] : [defaultExports, onlyAscii],
       ...(holdsLibraries && { minify: true }),
     },
   });

@@ -1,7 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
 import { inlineScript } from './inline-script.js';
-import { loadAtOnce } from './load-later.js';
 
 /** @type {(id: string) => boolean} */
 const isPackage = (id) => !id.startsWith('.') && !isAbsolute(id);
@@ -47,7 +46,7 @@ async function functionText(input, isExternal, minify = false) {
     input,
     platform: 'node',
     write: false,
-    plugins: [inlineScript, loadAtOnce],
+    plugins: [inlineScript],
     external: (id, importer) => importer !== undefined && isExternal(id),
     transform: { target: 'node20.19', define: { 'import.meta': 'importMeta' } },
     output: { format: 'cjs', exports: 'named', codeSplitting: false, comments: false, strict: false, minify },

@@ -87,7 +87,7 @@ export { subject } from './supervise/outcome.ts';
 export { bounded } from './system/bounded.ts';
 
 // To wait, and to load.
-export { loadDependency } from './system/builtins.ts';
+export { loadDependency, loadText } from './system/builtins.ts';
 export { keepForGood, watchKeeping } from './system/keep-for-good.ts';
 
 /** Only `schedule` follows a test's fake timers. */

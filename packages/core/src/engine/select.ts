@@ -78,15 +78,15 @@ function selection(): Selection {
 function select(forced: string | undefined): Selection {
   if (forced) oneOf(['native', 'portable'])(forced, 'BROOD_ENGINE');
   const isWindows = process.platform === 'win32';
-  const portable = isWindows ? portableWindowsEngine() : portableEngine;
-  if (forced === 'portable') return { name: forced, reason: 'BROOD_ENGINE=portable', engine: portable };
+  const portable = isWindows ? portableWindowsEngine : portableEngine;
+  if (forced === 'portable') return { name: forced, reason: 'BROOD_ENGINE=portable', engine: portable() };
   const native = isWindows ? over(loadWindowsAddon(), nativeWindowsEngine) : over(loadAddon(), nativeEngine);
   if (typeof native !== 'string') {
     const reason = forced ? 'BROOD_ENGINE=native' : `it is the default on ${isWindows ? 'Windows' : 'Linux'}`;
     return { name: 'native', reason, engine: native };
   }
   if (forced) throw new OptionError(`BROOD_ENGINE=native, but ${native}`);
-  return { name: 'portable', reason: native, engine: portable };
+  return { name: 'portable', reason: native, engine: portable() };
 }
 
 /** The engine over an addon, or the reason why there is none. */

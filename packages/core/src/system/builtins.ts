@@ -18,3 +18,15 @@ export function loadDependency<Module>(name: string, from: string, bundled?: () 
     return bundled() as Module;
   }
 }
+
+/** Runs code that the build has kept as text: see scripts/build/first-use.js. `name` and `from` are for stack traces. */
+export function loadText(text: string, name: string, from = 'brood'): unknown {
+  const filename = `${from}#${name}`;
+  try {
+    // Unlike node:vm, this stays in our own realm, which under Jest is not the main one.
+    return Function(`${text}\n//# sourceURL=${filename}`)();
+  } catch (error) {
+    if (!(error instanceof EvalError)) throw error;
+    return process.getBuiltinModule('node:vm').compileFunction(text, [], { filename })();
+  }
+}

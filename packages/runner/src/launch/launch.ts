@@ -12,7 +12,7 @@ import { showStages } from '../command/pipeline.ts';
 import { Dialog } from '../input/dialog.ts';
 import { feed } from '../input/feed.ts';
 import type { Input } from '../input/source.ts';
-import type { Mailbox } from '../ipc/mailbox.ts';
+import { Mailbox } from '../ipc/mailbox.ts';
 import type { Passage, Setback } from '../options/place.ts';
 import { type Call, checkCall, type Request } from '../options/request.ts';
 import type { StreamName } from '../output/captured.ts';
@@ -20,14 +20,13 @@ import { echoCaptured } from '../output/echo.ts';
 import { type Encoding, UTF8 } from '../output/encoding.ts';
 import { IdleClock } from '../output/idle.ts';
 import { textSink } from '../output/text-sink.ts';
-import type { PtySession } from '../pty/session.ts';
-import type { Readiness } from '../ready/readiness.ts';
+import { PtySession } from '../pty/session.ts';
+import { Readiness } from '../ready/readiness.ts';
 import { Journal, type Journalling } from '../report/journal.ts';
 import { type Evidence, IOFailure, judge, judgeSafely } from '../report/verdict.ts';
 import type { RunResult } from '../result/result.ts';
-import type { Transforms } from '../transform/transforms.ts';
+import { Transforms } from '../transform/transforms.ts';
 import { type Channel, planChannels, streamFromJavaScript } from './channel.ts';
-import { mailboxFor, ptyFor, readinessFor, transformsFor } from './on-demand.ts';
 import { planCall } from './plan-call.ts';
 
 /**
@@ -68,17 +67,17 @@ export class Launched {
     handle: (running: Launched) => unknown,
     journalling: Journalling = (command) => new Journal(request, command),
   ) {
-    const { dialog, idleTimeout } = request.options;
+    const { dialog, idleTimeout, ready, readyTimeout, ipc } = request.options;
     const files = new Files();
     const passage = request.place?.passageOf(request);
     this.request = request;
     this.#journal = journalling(() => this.command);
     this.#dialog = dialog && new Dialog(dialog);
     this.#idle = idleTimeout && idleTimeout !== Infinity ? new IdleClock(idleTimeout) : undefined;
-    this.#readiness = readinessFor(request);
-    this.mailbox = mailboxFor(request);
-    this.transforms = transformsFor(request);
-    this.pty = ptyFor(request, files);
+    this.#readiness = ready === undefined ? undefined : new Readiness(ready, readyTimeout);
+    this.mailbox = ipc ? new Mailbox(request) : undefined;
+    this.transforms = request.commands.length < request.stages.length ? new Transforms(request) : undefined;
+    this.pty = request.options.pty ? new PtySession(request, files) : undefined;
     this.channels = planChannels({
       request,
       files,

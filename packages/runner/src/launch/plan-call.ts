@@ -7,7 +7,7 @@ import type { StreamName } from '../output/captured.ts';
 import type { PtySession } from '../pty/session.ts';
 import type { Transforms } from '../transform/transforms.ts';
 import type { Channel } from './channel.ts';
-import { environmentOf } from './on-demand.ts';
+import { withLocalPrograms } from '../command/local-programs.ts';
 
 /** All that has a say in how the commands of a call are started. */
 interface Parts {
@@ -30,7 +30,7 @@ export function planCall(
   guardInput(options.input, files);
   const isFed = options.input !== undefined || options.dialog !== undefined;
   const stdin = isFed ? 'pipe' : (options.stdin ?? (verb === 'run' ? 'inherit' : 'ignore'));
-  const env = environmentOf(options);
+  const env = options.preferLocal ? withLocalPrograms(options.preferLocal, options) : options.env;
   const wired = {
     ...options,
     env,

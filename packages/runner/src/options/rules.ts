@@ -12,7 +12,7 @@ import { aDialog } from '../input/dialog.ts';
 import { anInput } from '../input/source.ts';
 import { aLogger, LOG_LEVELS } from '../log/log.ts';
 import { anEncoding } from '../output/encoding.ts';
-import loadReadiness from '../ready/readiness.ts?later';
+import { someConditions } from '../ready/readiness.ts';
 import type { Defaults, LinesOptions, StartOptions } from './options.ts';
 import { aPty } from './pty.ts';
 
@@ -72,7 +72,7 @@ export const LINES_RULES: Rules<LinesOptions> = { ...RUN_RULES, delimiter: LINE_
 export const START_RULES: Rules<StartOptions> = {
   ...RUN_RULES,
   capture: rules.aBoolean,
-  ready: (ready, name) => loadReadiness<{ someConditions: Rule }>().someConditions(ready, name),
+  ready: someConditions,
   readyTimeout: rules.aDuration,
   ipc: (ipc, name) => typeof ipc === 'boolean' || rules.oneOf(['advanced'], ', true or false')(ipc, name),
 };

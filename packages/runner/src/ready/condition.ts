@@ -35,11 +35,11 @@ export function isText(condition: unknown): condition is string | RegExp {
   return typeof condition === 'string' || process.getBuiltinModule('node:util').types.isRegExp(condition);
 }
 
-export const someConditions: Rule = (ready, name) => {
-  if (!Array.isArray(ready)) return aCondition(ready, name);
-  if (ready.length === 0) throw new OptionError(`${name} is empty, so there is nothing to wait for`);
-  for (const [index, condition] of ready.entries()) aCondition(condition, `${name}[${index}]`);
-};
+export function someConditions(ready: unknown, name: string): void {
+  if (!Array.isArray(ready)) aCondition(ready, name);
+  else if (ready.length === 0) throw new OptionError(`${name} is empty, so there is nothing to wait for`);
+  else for (const [index, condition] of ready.entries()) aCondition(condition, `${name}[${index}]`);
+}
 
 const aCondition: Rule = (condition, name) => {
   if (typeof condition === 'function') return rules.aFunction(condition, name);

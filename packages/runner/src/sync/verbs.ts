@@ -3,7 +3,7 @@ import type { Defaults, StartOptions } from '../options/options.ts';
 import type { Call } from '../options/request.ts';
 import { shieldStreams } from '../options/streams.ts';
 import type { CapturedOutput, RunResult } from '../result/result.ts';
-import loadCall from './call-sync.ts?later';
+import { callSync } from './call-sync.ts';
 
 type Verb<Returned> = (command: unknown, options?: StartOptions) => Returned;
 
@@ -23,13 +23,7 @@ export function syncVerbs(defaults: Defaults | undefined, commandOf: (given: unk
     const site = callSite(verbs[`${verb}Sync`]);
     // A stream is refused, and must not end the process as well.
     shieldStreams(options)();
-    return loadCall<typeof import('./call-sync.ts')>().callSync({
-      verb,
-      command: commandOf(given),
-      options,
-      defaults,
-      site,
-    });
+    return callSync({ verb, command: commandOf(given), options, defaults, site });
   };
   const verbs: SyncVerbs = {
     runSync: (command, options) => call('run', command, options),

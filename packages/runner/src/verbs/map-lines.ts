@@ -1,6 +1,6 @@
 import type { EachLineOptions } from '@brood/pipe';
 import type { TransformFunction } from '../command/transform-stage.ts';
-import loadTransforms from '../transform/transforms.ts?later';
+import { lineMapper } from '../transform/transforms.ts';
 
 /**
  * A stage of a pipeline that puts what `map` gives in place of each line, and drops the line for undefined. The text
@@ -11,5 +11,5 @@ export function mapLines(
   map: (line: string) => string | undefined | PromiseLike<string | undefined>,
   options: EachLineOptions = {},
 ): TransformFunction {
-  return loadTransforms<typeof import('../transform/transforms.ts')>().lineMapper(map, options);
+  return lineMapper(map, options);
 }

@@ -21,16 +21,18 @@ import { portableTerminal } from './terminal.ts';
 
 const { platform } = process;
 
-export const portableEngine: Engine = {
-  check(plan) {
-    checkPortable(plan, platform);
-    if (plan.pty !== undefined) loadNodePty();
-  },
-  start,
-  replace,
-  openPty: openPortablePty,
-  terminal: portableTerminal,
-};
+export function portableEngine(): Engine {
+  return {
+    check(plan) {
+      checkPortable(plan, platform);
+      if (plan.pty !== undefined) loadNodePty();
+    },
+    start,
+    replace,
+    openPty: openPortablePty,
+    terminal: portableTerminal,
+  };
+}
 
 function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
   const [input] = plan.wires;

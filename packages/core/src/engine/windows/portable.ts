@@ -25,7 +25,7 @@ function start(plan: Plan, onEnd: (ending: Ending) => void): Process {
   let isRunning = true;
   let isTracing = false;
   let tracing: Promise<void> | undefined;
-  const child = portableEngine.start(plan, (ending) => {
+  const child = portableEngine().start(plan, (ending) => {
     isRunning = false;
     onEnd(ending);
   });
