@@ -14,7 +14,15 @@ export function forCmd(file: string, args: readonly string[]): Invocation {
 /** Runs a batch file. The registry may turn off the extensions that slice a variable, or turn on `!name!`. */
 export function throughCmd(file: string, args: readonly string[]): Invocation {
   const line = [file, ...args].map(quoteForBatch).join(' ');
-  return forCmd(systemProgram('cmd.exe'), ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`]);
+  return forCmd(cmdProgram(), ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`]);
+}
+
+/** ComSpec may name another shell, for which the quoting would be wrong. In a Worker, the case of its name matters. */
+function cmdProgram(): string {
+  const named = Object.entries(process.env).find(([name]) => name.toUpperCase() === 'COMSPEC')?.[1] ?? '';
+  return path.isAbsolute(named) && /[\\/]cmd(?:\.exe)?$/i.test(named)
+    ? path.normalize(named)
+    : systemProgram('cmd.exe');
 }
 
 let areKept = false;
