@@ -27,7 +27,7 @@ export class SpawnError extends BroodError {
 
 /** Where a call was made. Errors arise later, in callbacks whose own stacks say nothing about the caller. */
 export interface CallSite {
-  readonly stack?: string;
+  readonly stack?: string | undefined;
 }
 
 /** Records the stack of whoever called `entry`, which must not be `async`: Bun would give no frames. */

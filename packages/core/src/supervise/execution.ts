@@ -208,9 +208,16 @@ export class Execution {
     if (stage.ending?.failure) this.#failToStart(stage.ending.failure, this.#stages.indexOf(stage));
     if (stage.ending?.thrown) this.stop({ kind: 'error', ...stage.ending.thrown });
     if (this.#settled) stage.release();
-    else if (stage.state === 'held') this.#cancels.push(schedule(LONGEST_HOLD, () => this.#reap(stage)));
-    else if (stage.pid > 0 && !stage.virtual) this.#treeNow().reaped?.(stage);
+    else if (stage.state === 'reaped' && stage.pid > 0 && !stage.virtual) this.#treeNow().reaped?.(stage);
     if (this.#stages.every((each) => each.ending)) this.#onAllEnded?.();
+    else this.#limitHolds();
+  }
+
+  /** For a job that does not settle at once. */
+  #limitHolds(): void {
+    for (const stage of this.#stages) {
+      if (stage.state === 'held') this.#cancels.push(schedule(LONGEST_HOLD, () => this.#reap(stage)));
+    }
   }
 
   #reap(stage: Stage): void {
@@ -233,7 +240,10 @@ export class Execution {
     }
     this.#flushing = undefined;
     const draining = this.#hooks.drain?.();
-    if (draining) await draining;
+    if (draining) {
+      this.#limitHolds();
+      await draining;
+    }
     if (this.#cause) await this.#finishStopping(this.#cause);
     return this.#settle();
   }
@@ -241,6 +251,7 @@ export class Execution {
   /** After a timeout step's signal, the rest of the tree is yet to be stopped. */
   #finishStopping(cause: Cause): Promise<void> | undefined {
     this.stop(cause);
+    this.#limitHolds();
     return this.#stopping;
   }
 

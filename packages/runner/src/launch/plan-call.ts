@@ -1,4 +1,5 @@
 import { type Files, type Job, planJob, refusePipes, type SpawnOptions } from '@brood/core/internal';
+import { withLocalPrograms } from '../command/local-programs.ts';
 import { guardInput } from '../input/source.ts';
 import type { Mailbox } from '../ipc/mailbox.ts';
 import type { Passage } from '../options/place.ts';
@@ -7,7 +8,6 @@ import type { StreamName } from '../output/captured.ts';
 import type { PtySession } from '../pty/session.ts';
 import type { Transforms } from '../transform/transforms.ts';
 import type { Channel } from './channel.ts';
-import { withLocalPrograms } from '../command/local-programs.ts';
 
 /** All that has a say in how the commands of a call are started. */
 interface Parts {

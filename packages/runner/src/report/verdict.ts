@@ -95,8 +95,12 @@ export function judge(evidence: Evidence, request: Request): Judgement {
   const error =
     succeeded && evidence.unanswered.length === 0 ? undefined : errorOf(evidence, own, ending, request);
   const status = { ...own, ok: error === undefined };
-  const result = { ...status, error, outputHeld, stages: results } as RunResult;
-  complete(result, { captured, secrets }, request.isPipeline);
+  const result = complete(
+    { ...status, error, outputHeld } as RunResult,
+    { captured, secrets },
+    results,
+    request.isPipeline,
+  );
   if (error === undefined) return { result, status, ending };
 
   const isForeign = cause?.kind === 'error' && error === cause.error;

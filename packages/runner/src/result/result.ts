@@ -82,10 +82,20 @@ const PRINTING: PropertyDescriptorMap = {
   },
 };
 
-/** Gives `result` its captured output. `stages` is not enumerable unless it says more than the result does. */
-export function complete(result: RunResult, contents: Contents, isPipeline: boolean): RunResult {
+/** Gives `result` its captured output and its stages, which are enumerable only if they say more than it does. */
+export function complete(
+  result: RunResult,
+  contents: Contents,
+  stages: readonly Result[],
+  isPipeline: boolean,
+): RunResult {
   Object.defineProperty(result, CONTENTS, { value: contents });
-  if (!isPipeline) Object.defineProperty(result, 'stages', { enumerable: false });
+  Object.defineProperty(result, 'stages', {
+    value: stages,
+    enumerable: isPipeline,
+    writable: true,
+    configurable: true,
+  });
   if (contents.captured.stdout) Object.defineProperties(result, OUTPUT_PROPERTIES.stdout);
   if (contents.captured.stderr) Object.defineProperties(result, OUTPUT_PROPERTIES.stderr);
   return Object.defineProperties(result, PRINTING);

@@ -1,4 +1,3 @@
-import { callSite } from '@brood/core/internal';
 import { type BackgroundHandle, handleOf } from '../launch/background.ts';
 import { type Launched, launch } from '../launch/launch.ts';
 import { LineIterator } from '../launch/line-iterator.ts';
@@ -7,6 +6,7 @@ import type { Call } from '../options/request.ts';
 import { shieldStreams } from '../options/streams.ts';
 import type { CapturedOutput, RunResult } from '../result/result.ts';
 import { type SyncVerbs, syncVerbs } from '../sync/verbs.ts';
+import { LateSite } from './late-site.ts';
 
 type Verb<Returned> = (command: unknown, options?: AnyOptions) => Returned;
 
@@ -25,11 +25,13 @@ export function verbsOf(
   commandOf = (given: unknown): unknown => given,
 ): Verbs {
   const prepare = (verb: Call['verb'], given: unknown, options: AnyOptions | undefined): (() => Launched) => {
-    const site = callSite(verbs[verb]);
+    const site = new LateSite(verbs[verb]);
+    if (verb === 'lines') site.record();
     const letGo = shieldStreams(options);
     return () => {
       try {
         const launched = launch({ verb, command: commandOf(given), options, defaults, site }, handleOf);
+        site.record();
         void launched.verdict.then(letGo);
         return launched;
       } catch (error) {
