@@ -33,7 +33,7 @@ export function startContainer(shared: string): Container {
   // It ends by itself, should nobody be left to remove it.
   podman('run', '--detach', '--name=far', ...settings, '--rootfs', root, 'sleep', '3600');
   return {
-    prefix: ['podman', ...own, 'exec', '-i', 'far'],
+    prefix: ['podman', ...own, 'exec', '-i', '--detach-keys=', 'far'],
     [Symbol.dispose]() {
       podman('rm', '--force', '--time=0', 'far');
       rmSync(folder, { recursive: true, force: true });

@@ -2,7 +2,7 @@ import { tmpdir } from 'node:os';
 import { through } from '@brood/runner/remote';
 import { expect, test } from 'vitest';
 import { farRunner, side } from '../../packages/runner/test/remote/far-side.ts';
-import { rejection } from '../../test-support/processes.ts';
+import { rejection, until } from '../../test-support/processes.ts';
 
 const { prefix } = side as { prefix: string[] };
 
@@ -16,6 +16,23 @@ test('a command runs in the container, and no file or process is left there', as
   expect((await observer.capture(['ps', '-o', 'args'])).match(/^sh -s brood-far-guardian$/gm)).toHaveLength(
     2,
   );
+});
+
+test("Podman's keys for detaching are passed on, once the prefix has turned them off", async () => {
+  const child = farRunner().start(['cat'], { stdin: 'pipe', capture: true, ready: 'up' });
+  child.stdin.write('up');
+  await child.ready();
+  for (const key of ['\x10', '\x11']) {
+    child.stdin.write(key);
+    await until(() => child.output.stdout.endsWith(key));
+  }
+  child.stdin.end();
+  expect((await child.wait()).stdout).toBe('up\x10\x11');
+});
+
+test('Podman closes the streams when the command exits, whoever holds them', async () => {
+  const result = await farRunner().runWithCapture('sleep 300 & echo left', { drainTimeout: Infinity });
+  expect(result).toMatchObject({ stdout: 'left\n', outputHeld: false });
 });
 
 test("a container that is not there is a ConnectionError with Podman's words", async () => {

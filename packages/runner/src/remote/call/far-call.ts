@@ -178,6 +178,7 @@ export class FarCall implements Dialler {
     if (!isBroken || link.failure) return this.#lose(link.failure ?? session.carrier.explain());
     // We closed a stream, and the transport did not outlive that.
     await this.#tree?.look(['KILL']);
+    this.#endOutputs();
     this.#end(() => ({ exitCode: null, signal: 'SIGPIPE' }));
   }
 
@@ -225,6 +226,7 @@ export class FarCall implements Dialler {
     // A command that has told all is not undone by what befalls the link, unless its tree was still to be stopped.
     if (session?.isComplete && !session.isSpoilt && this.#sent.size === 0) {
       this.#end((at) => this.#endingOf(session, at, false));
+      this.#endOutputs();
       return;
     }
     if (session || !this.#hasEnded) this.#errand.onLoss(reason, session !== undefined);
