@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, release } from 'node:os';
-import { arg, exec, flag, tool, UsageError } from '@brood/cli';
+import { arg, exec, flag, tool } from '@brood/cli';
 import { drawChart } from '../bench/chart.ts';
 import { markdown, type Report, targetRows } from '../bench/report.ts';
 import { SUITES } from '../bench/suites.ts';
@@ -23,8 +23,6 @@ export default tool({
   args: { suites: arg.remaining({ accept: NAMES, desc: 'By default, all' }) },
   mixins: [exec({ exitOnError: true }), scratchFolder(inRepository('bench'))],
   async run({ options, exec, scratch, print }) {
-    if (options.write && options.suites.length > 0)
-      throw new UsageError('The docs take one whole run: name no suite.');
     const { node, env } = options.thisNode ? { node: process.execPath, env: {} } : await currentNode(exec);
     const bun = await fetchBun(exec);
     await needPrograms(DAEMONS);
@@ -42,12 +40,15 @@ export default tool({
       reports.push(report);
       blocks.set(name, markdown(report.rows));
       print(`\n${blocks.get(name)}`);
+      if (options.write) write(blocks);
     }
     print(`\n${markdown(targetRows(reports.flatMap(({ targets }) => targets)))}`);
-
-    if (!options.write) return;
-    writeFileSync(inRepository('docs/performance.svg'), drawChart(reports));
-    for (const page of [inRepository('README.md'), inRepository('docs/performance.md')])
-      writeFileSync(page, fillBlocks(readFileSync(page, 'utf8'), 'bench', blocks));
   },
 });
+
+function write(blocks: ReadonlyMap<string, string>): void {
+  const page = inRepository('docs/performance.md');
+  for (const each of [inRepository('README.md'), page])
+    writeFileSync(each, fillBlocks(readFileSync(each, 'utf8'), 'bench', blocks));
+  writeFileSync(inRepository('docs/performance.svg'), drawChart(readFileSync(page, 'utf8')));
+}

@@ -1,12 +1,20 @@
-import { figure, type Report } from './report.ts';
+import { figure } from './report.ts';
 
 const PANEL = { width: 440, label: 130, bar: 240 };
 const ROW = 19;
 const COLUMNS = 2;
 
-/** A panel of bars for each report that has them, as SVG. */
-export function drawChart(reports: readonly Report[]): string {
-  const panels = reports.flatMap(({ title, bars }) => (bars ? [{ title, bars }] : []));
+/** A panel of bars for each table of `page` that compares times, as SVG. */
+export function drawChart(page: string): string {
+  const panels = [...page.matchAll(/^\| (.*) \| ms \| ×.*\n.*\n((?:\|.*\n)+)/gm)].map(
+    ([, title = '', rows = '']) => {
+      const cells = [...rows.matchAll(/^\| (.*?) \| ([\d,.]+) /gm)];
+      return {
+        title,
+        bars: new Map(cells.map(([, name = '', time = '']) => [name, Number(time.replaceAll(',', ''))])),
+      };
+    },
+  );
   const parts: string[] = [];
   let top = 12;
   for (let first = 0; first < panels.length; first += COLUMNS) {

@@ -5,8 +5,6 @@ export interface Report {
   readonly title: string;
   /** The first is the heading. */
   readonly rows: readonly (readonly string[])[];
-  /** Times in milliseconds, for the chart. */
-  readonly bars?: ReadonlyMap<string, number>;
   readonly targets: readonly Target[];
 }
 
@@ -32,8 +30,7 @@ export function comparison(
     ...(memory ? [figure(peak)] : []),
   ]);
   const heading = [title, 'ms', `× ${baseline}`, ...(memory ? ['peak MB'] : [])];
-  const bars = new Map([...costs].map(([name, { time }]) => [name, time / per]));
-  return { title, rows: [heading, ...rows], bars };
+  return { title, rows: [heading, ...rows] };
 }
 
 /** The cost of `name` over the least of `others`. */

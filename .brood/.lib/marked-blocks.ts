@@ -1,5 +1,7 @@
-/** Replaces what stands between `<!-- KIND NAME -->` and `<!-- /KIND -->` with the block of that name. */
+/** Replaces what stands between `<!-- KIND NAME -->` and `<!-- /KIND -->` with the block of that name, if there is one. */
 export function fillBlocks(page: string, kind: string, blocks: ReadonlyMap<string, string>): string {
   const marked = new RegExp(`(<!-- ${kind} ([\\w-]+) -->).*?(<!-- /${kind} -->)`, 'gs');
-  return page.replace(marked, (_, start, name, end) => `${start}\n${blocks.get(name)}\n${end}`);
+  return page.replace(marked, (old, start, name, end) =>
+    blocks.has(name) ? `${start}\n${blocks.get(name)}\n${end}` : old,
+  );
 }

@@ -1,8 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { exec, tool } from '@brood/cli';
+import { sh } from '@brood/runner';
 import { writeFiles } from '../../test-support/files.ts';
+import { SSH_PACKAGES, startSshd } from '../../test-support/sshd.ts';
 import { inRepository, scratchFolder } from '../.lib/places.ts';
+import { needPrograms } from '../.lib/system-packages.ts';
 
 interface Block {
   /** In a folder named for its page. A first line such as `// .brood/db.ts` gives the name. */
@@ -33,7 +36,14 @@ export default tool({
     });
     await exec.run(['tsc'], { cwd: scratch });
     const runnable = blocks.filter(({ runs }) => runs).map(({ file }) => join(scratch, file));
-    for (const file of runnable) await exec.capture(['tsx', file], { cwd: dirname(file), timeout: 60_000 });
+    await needPrograms([...SSH_PACKAGES, 'redis-server:redis-server']);
+    // Whatever host a block names, it reaches this server.
+    await using sshd = await startSshd();
+    writeFiles(scratch, { 'bin/ssh': `#!/bin/sh\n${sh`exec /usr/bin/ssh ${sshd.args} "$@"`}\n` });
+    chmodSync(join(scratch, 'bin/ssh'), 0o755);
+    const env = { PATH: [join(scratch, 'bin'), process.env.PATH].join(delimiter) };
+    for (const file of runnable)
+      await exec.capture(['tsx', file], { cwd: dirname(file), env, timeout: 60_000 });
     print(`${pages.length} pages: ${blocks.length} code blocks compile, and ${runnable.length} ran.`);
   },
 });
