@@ -30,6 +30,6 @@ for (const [program, ...args] of children) spawn(program, args, { stdio: 'ignore
 for (const [program, ...args] of daemons) spawn(program, args, { stdio: 'ignore', detached: true });
 for (const [program, ...args] of holders) spawn(program, args, { stdio: 'inherit', detached: true });
 
-const socket = connect(Number(port), '127.0.0.1', () => socket.write(name));
-socket.on('data', (asked) => asked.includes('?') && socket.write('!'));
+const socket = connect(Number(port), '127.0.0.1', () => socket.write(JSON.stringify([name, process.pid])));
+socket.on('data', () => socket.write('!'));
 for (const event of ['end', 'error']) socket.on(event, () => process.exit(0));

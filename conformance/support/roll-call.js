@@ -37,7 +37,7 @@ export class RollCall {
 
   /** Resolves when all of these have come and gone. */
   async gone(...names) {
-    await this.#nudging(Promise.all(names.map((name) => this.#entry(name).departure)));
+    await this.#watchingPids(Promise.all(names.map((name) => this.#entry(name).departure)));
   }
 
   /** The names of those that answer now, sorted. */
@@ -48,7 +48,7 @@ export class RollCall {
       socket.write('?');
       return Promise.race([answer, departure.then(() => [])]);
     });
-    return (await this.#nudging(Promise.all(answers))).flat().sort();
+    return (await this.#watchingPids(Promise.all(answers))).flat().sort();
   }
 
   /** Has a member exit with 0. */
@@ -62,18 +62,20 @@ export class RollCall {
     return new Promise((resolve) => this.#server.close(resolve));
   }
 
-  /** Wine can miss the reset of a connection. A later write finds it, and a member that lives ignores that. */
-  #nudging(waiting) {
+  /** Wine can leave the connection of a killed process open. A pid that nobody has is proof of death too. */
+  #watchingPids(waiting) {
+    if (process.platform !== 'win32') return waiting;
     const timer = setInterval(() => {
-      for (const socket of this.#sockets) if (socket.writable) socket.write('.');
+      for (const { socket, pid } of this.#members.values()) if (socket && isFree(pid)) socket.destroy();
     }, 500).unref();
     return waiting.finally(() => clearInterval(timer));
   }
 
   #admit(socket) {
     this.#sockets.add(socket.on('error', () => {}));
-    socket.once('data', (name) => {
-      const entry = this.#entry(String(name));
+    socket.once('data', (report) => {
+      const [name, pid] = JSON.parse(report);
+      const entry = Object.assign(this.#entry(name), { pid });
       entry.socket = socket.on('close', entry.depart);
       entry.arrive();
     });
@@ -87,5 +89,13 @@ export class RollCall {
       this.#members.set(name, entry);
     }
     return this.#members.get(name);
+  }
+}
+
+function isFree(pid) {
+  try {
+    return !process.kill(pid, 0);
+  } catch (error) {
+    return error.code === 'ESRCH';
   }
 }
