@@ -130,6 +130,7 @@ describe('a command that did not get it is stopped', () => {
 describe('an interactive command', () => {
   test.each([
     `await exec.run(${REPL}, { interactive: true });`,
+    `await exec.run('"$N" -e "$S"; true', { interactive: true, env: { N: process.execPath, S: ${REPL}[2] } });`,
     `await exec.with({ interactive: true }).bindCommand(${REPL}).run([]);`,
     `await exec.start(${REPL}, { interactive: true, stdin: 'inherit', stdout: 'inherit' }).wait();`,
   ])('has each Ctrl-C to itself, and the tool goes on: %#', async (run) => {
@@ -152,6 +153,20 @@ describe('an interactive command', () => {
     await session.shows(/ready/);
     session.type(CTRL_C);
     expect(await session.ended).toEqual({ exitCode: 0, screen: 'ready\n^CSIGINT\n' });
+  });
+
+  test('that dies of it ends the rest of its line', async () => {
+    const session = open(
+      `await exec.run("sh -c 'echo ready; exec sleep 300'; echo later", { interactive: true });`,
+    );
+    await session.shows(/ready/);
+    session.type(CTRL_C);
+    const { exitCode, screen } = await session.ended;
+    expect([exitCode, /trap|\n(\^C)?later/.test(screen), screen]).toEqual([
+      1,
+      false,
+      expect.stringContaining('killed by SIGINT: sh -c'),
+    ]);
   });
 
   test('is not disturbed by a parent that passes the Ctrl-C on, as npm does', async () => {

@@ -34,6 +34,14 @@ export const REVEAL = Symbol.for('brood.reveal');
 /** And its pipelines their stages. */
 export const STAGES = Symbol.for('brood.stages');
 
-export function reveal(value: unknown): { text: string; secrets: readonly string[] } | undefined {
+export function reveal(
+  value: unknown,
+): { kind: string; text: string; secrets: readonly string[] } | undefined {
   return (value as { [REVEAL]?: () => never } | null | undefined)?.[REVEAL]?.();
 }
+
+/**
+ * Some shells, dash among them, die of a Ctrl-C once their command has ended, even if that took it well. With this
+ * before its line, a shell dies only if its command did.
+ */
+export const PATIENCE = `trap '[ $? -ne 130 ] || { trap - INT; kill -INT $$; }' INT; `;

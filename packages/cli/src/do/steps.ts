@@ -24,7 +24,9 @@ export async function runSteps(
     calls.push({ words, planned: await plan().catch(() => undefined) });
   }
   run.policy = { ...run.policy, ...(await policyOf(context, calls, choices)) };
-  if (!choices.watch || run.policy.instead) return round(context, calls, choices);
+  // Help does not change with the files.
+  const asksForHelp = lines.every((words) => words.at(-1) === '--help' && !words.includes('--'));
+  if (!choices.watch || run.policy.instead || asksForHelp) return round(context, calls, choices);
   return (await import('./watch.ts')).watch(context, calls, () => round(context, calls, choices));
 }
 

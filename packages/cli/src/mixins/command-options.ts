@@ -1,7 +1,10 @@
 import type { StartOptions } from '@brood/runner';
+import { PATIENCE, REVEAL, reveal } from '../definition/commands.ts';
 import type { Context } from '../definition/model.ts';
 import { showsColor } from '../output/paint.ts';
 import { ownStdin } from '../running/context.ts';
+import { hasTerminal } from '../stopping/terminal.ts';
+import type { Interactive } from './exec-types.ts';
 
 /** The options that give a command a tool's directory and streams. `inherits` says whether it uses them unasked. */
 export function surroundings(
@@ -33,4 +36,17 @@ export function surroundings(
     Object.assign(options, own.readable ? { stdin: undefined, input: own } : { stdin: 'ignore' });
   }
   return options;
+}
+
+/** An interactive command, such that the shell which runs it leaves Ctrl-C to it too. */
+export function withPatientShell(
+  command: unknown,
+  { interactive, shell }: StartOptions & Interactive,
+): unknown {
+  if (!interactive || shell !== undefined || process.platform === 'win32' || !hasTerminal()) return command;
+  if (typeof command === 'string') return command.trim() === '' ? command : PATIENCE + command;
+  const line = reveal(command);
+  return line?.kind === 'shell line'
+    ? { [REVEAL]: () => ({ ...line, text: PATIENCE + line.text }) }
+    : command;
 }

@@ -5,7 +5,7 @@ import { inBrief } from '../output/printable.ts';
 import { scopeOf } from '../running/context.ts';
 import { type Tether, tether } from '../running/tether.ts';
 import type { Scope } from '../stopping/scope.ts';
-import { surroundings } from './command-options.ts';
+import { surroundings, withPatientShell } from './command-options.ts';
 import type { Interactive } from './exec-types.ts';
 
 type Options = StartOptions & Interactive;
@@ -69,7 +69,12 @@ export function tie<Tied extends object>(
         const own = { ...forRunner(options), ...around };
         if (around.env && isRecord(options.env ?? {})) own.env = { ...around.env, ...options.env };
         else if (options.env !== undefined) own.env = options.env;
-        return verb(subject, { ...own, ...(tied && stopping(tied, chosen, own)), ...more });
+        const isCommand = lead.length === 0 && name !== 'runNode' && !name.startsWith('isolate');
+        return verb(isCommand ? withPatientShell(subject, chosen) : subject, {
+          ...own,
+          ...(tied && stopping(tied, chosen, own)),
+          ...more,
+        });
       };
       return supervise({ scope, chosen, launch, newTether: () => tether(context, label, chosen) });
     };

@@ -1,3 +1,4 @@
+import { PATIENCE } from '../definition/commands.ts';
 import type { ContextualError, ErrorContext } from '../definition/contextual-error.ts';
 import { DefinitionError, messageOf } from '../definition/definition-error.ts';
 import { showLocation } from '../definition/origin.ts';
@@ -43,7 +44,7 @@ function failedCommand(error: unknown): string | undefined {
   const [ending = '', command, ...more] = error.message.split('\n');
   if (!command?.startsWith('$ ')) return undefined;
   const hint = more.some((line) => /^std(out|err):$/.test(line)) ? ' (-v shows its output)' : '';
-  return `${printable(ending)}: ${inBrief(command.slice(2))}${hint}`;
+  return `${printable(ending)}: ${inBrief(command.slice(2).replace(PATIENCE, ''))}${hint}`;
 }
 
 export function describeProblems(tool: string, problems: readonly UsageProblem[], paint: Paint): string {

@@ -106,6 +106,7 @@ test("the flags work before a tool's name, unless they are the root's", async ()
     await output('-q --force -j 1 t a'),
     await output('--output mine'),
   ]).toEqual(['a', 'a', 'mine']);
+  expect(await output('--watch t --help')).toContain('Usage: brood t');
   expect(await brood('--jobs 0 t')).toMatchObject({
     exitCode: 2,
     stderr: expect.stringContaining('above 0'),
