@@ -77,7 +77,8 @@ export function isSystemError(error: unknown): error is NodeJS.ErrnoException {
 /** What went wrong, without the call and path that Node adds to a system error's message. */
 export function reasonOf(error: unknown): string {
   const known = isSystemError(error) && util.getSystemErrorMap().get(error.errno as number);
-  if (known) return `${known[1]} (${known[0]})`;
+  // Others, such as zlib, have numbers of their own in `errno`.
+  if (known && (error.syscall || error.code === known[0])) return `${known[1]} (${known[0]})`;
   return String((error as Error | undefined)?.message ?? util.inspect(error));
 }
 

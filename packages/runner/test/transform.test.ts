@@ -101,6 +101,13 @@ describe.each(EVERY)('a %s stage, %s', (kind, place) => {
   });
 });
 
+test("zlib's errno is not taken for the system's", async () => {
+  const asStage = await rejection(capture(pipeline(['seq', 9], createGunzip())));
+  expect(asStage.message).toContain('threw: incorrect header check');
+  const asDestination = await rejection(run(['seq', 9], { stdout: createGunzip() }));
+  expect(asDestination.message).toContain('incorrect header check');
+});
+
 describe.concurrent.each(Object.keys(KINDS))('a %s stage', (kind) => {
   test('is ended, with its writer, by a reader that leaves', async ({ expect }) => {
     const result = await runWithCapture(pipeline(['yes'], KINDS[kind](upper), ['head', '-n', 1]));
