@@ -116,6 +116,14 @@ describe('no byte is lost', () => {
     },
   );
 
+  test.each([
+    ...['\b', '\x0f', '\x11', '\x12', '\x13', '\x19'].map((key) => [key, key]),
+    ...['\x7f', '\n', '\x16'].map((key) => [`\x16${key}`, key]),
+  ])('of a long line of the keys %j', async (keys, data) => {
+    const output = await onPty.capture(['cat'], { input: `${keys.repeat(5000)}\n` });
+    expect([output.length, output === `${data.repeat(5000)}\n`]).toEqual([5001, true]);
+  });
+
   test('nor added, of a long line for a program in raw mode', async () => {
     const child = start('stty raw; echo go; head -c 20000 | tr -d x | wc -c', {
       pty: true,

@@ -5,11 +5,16 @@ import type { Device } from './device.ts';
 /** Ctrl-D. At the start of a line it is the end of file, and anywhere else it hands over the line so far. */
 const EOF = Buffer.from('\x04');
 const NEWLINE = 0x0a;
+/** Ctrl-V, which makes data of the next key. */
+const QUOTE = 0x16;
 
 /** A little under the length at which the kernel starts to drop the bytes of a line: 4,095, or 1,023 on the BSDs. */
 const LONGEST_LINE = process.platform === 'linux' ? 4000 : 1000;
 /** The keys that may leave a line empty, so that a Ctrl-D after one would end the input. */
-const EDITING = new Set(Buffer.from('\x03\x04\b\n\r\x0f\x11\x12\x13\x15\x16\x17\x19\x1a\x1c\x7f'));
+const EDITING = new Set(Buffer.from('\x03\x04\n\r\x15\x16\x17\x1a\x1c\x7f'));
+/** These do so only in some modes, and otherwise fill the line. So a Ctrl-D follows one only when room runs out. */
+const SELDOM_EDITING = new Set(Buffer.from('\b\x0f\x11\x12\x13\x19'));
+const SPARE_ROOM = 20;
 
 /** How long a program has to choose its modes or to read, before a key that might be wrong for it is typed anyway. */
 const PATIENCE = 1000;
@@ -24,6 +29,7 @@ export class Typist implements Writer {
   readonly #startedAt = clock.now();
   /** At least as many bytes as the kernel holds of the current line. */
   #column = 0;
+  #isQuoting = false;
   #hasTyped = false;
   #answeredAt = -Infinity;
   #cancelEnding: (() => void) | undefined;
@@ -62,9 +68,7 @@ export class Typist implements Writer {
     let isCanonical: boolean | undefined;
     let from = 0;
     for (let at = 0; at < chunk.length; at++) {
-      const byte = chunk[at] as number;
-      this.#column = byte === NEWLINE ? 0 : this.#column + 1;
-      if (this.#column < LONGEST_LINE || EDITING.has(byte)) continue;
+      if (!this.#fillsLine(chunk[at] as number)) continue;
       await this.#send(chunk.subarray(from, at + 1));
       isCanonical ??= await this.#settledMode();
       if (isCanonical) await this.#send(EOF);
@@ -72,6 +76,16 @@ export class Typist implements Writer {
       this.#column = 0;
     }
     await this.#send(chunk.subarray(from));
+  }
+
+  /** Counts a key, and tells whether the line is to be handed over after it. */
+  #fillsLine(key: number): boolean {
+    const isQuoted = this.#isQuoting;
+    this.#isQuoting = key === QUOTE && !isQuoted;
+    this.#column = key === NEWLINE && !isQuoted ? 0 : this.#column + 1;
+    if (this.#column < LONGEST_LINE) return false;
+    if (isQuoted) return true;
+    return SELDOM_EDITING.has(key) ? this.#column >= LONGEST_LINE + SPARE_ROOM : !EDITING.has(key);
   }
 
   #send(bytes: Buffer): Promise<void> | undefined {
