@@ -4,6 +4,7 @@ import { arg, exec, flag, tool } from '@brood/cli';
 import { drawChart } from '../bench/chart.ts';
 import { markdown, type Report, targetRows } from '../bench/report.ts';
 import { SUITES } from '../bench/suites.ts';
+import { SSH_PACKAGES } from '../test-support/sshd.ts';
 import { currentNode } from './.lib/current-node.ts';
 import { fillBlocks } from './.lib/marked-blocks.ts';
 import { inRepository, scratchFolder } from './.lib/places.ts';
@@ -25,7 +26,7 @@ export default tool({
   async run({ options, exec, scratch, print }) {
     const { node, env } = options.thisNode ? { node: process.execPath, env: {} } : await currentNode(exec);
     const bun = await fetchBun(exec);
-    await needPrograms(DAEMONS);
+    await needPrograms([...DAEMONS, ...SSH_PACKAGES]);
     // Reading extra certificates would add the same long time to every start, and flatter every ratio.
     const neutral = { NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined, BROOD_ENGINE: undefined };
     const runner = exec.with({ env: { ...env, ...neutral, XDG_CACHE_HOME: scratch } });

@@ -77,7 +77,7 @@ export default tool({
 async function bundle(runner: Runner, folder: string): Promise<void> {
   mkdirSync(folder, { recursive: true });
   if (readdirSync(folder).length > 0) throw new UsageError(`The folder ${folder} is not empty.`);
-  await installCompilers(runner);
+  await installCompilers();
   const tarballs = Object.entries(await packAll(runner, folder));
   const dependencies = Object.fromEntries(tarballs.map(([name, file]) => [name, `file:${basename(file)}`]));
   dependencies['@lydell/node-pty'] = '~1.1.0';

@@ -1,6 +1,7 @@
 import { arg, exec, tool } from '@brood/cli';
 import { SSH_PACKAGES } from '../test-support/sshd.ts';
 import { inRepository } from './.lib/places.ts';
+import { needPrograms } from './.lib/system-packages.ts';
 
 const NEEDS = [
   ...SSH_PACKAGES,
@@ -19,7 +20,7 @@ export default tool({
   },
   mixins: [exec({ exitOnError: true })],
   async run({ options, exec }) {
-    await exec.run(['sh', inRepository('scripts/system-packages.sh'), ...NEEDS]);
+    await needPrograms(NEEDS);
     const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--config=test/remote/vitest.config.js'];
     await exec.runNode([...vitest, ...options.sides.map((side) => `--project=${side}`)], {
       cwd: inRepository(),

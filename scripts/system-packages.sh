@@ -17,6 +17,9 @@ if ! command -v apt-get >/dev/null || { [ "$(id -u)" != 0 ] && [ -z "${CI:-}" ];
   exit 1
 fi
 [ "$(id -u)" = 0 ] && as_root= || as_root=sudo
-$as_root apt-get update -qq
+# Chores run side by side, and apt fails if it meets itself.
+exec 9<"$0"
+flock 9
+$as_root apt-get update -qq 9<&-
 # The list is meant to be split.
-$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing 9<&-

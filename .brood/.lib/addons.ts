@@ -1,5 +1,4 @@
-import type { Runner } from '@brood/runner';
-import { inRepository } from './places.ts';
+import { needPrograms } from './system-packages.ts';
 
 /** As program:package. A compiler's package only recommends the headers of its C library. */
 const COMPILERS = [
@@ -10,6 +9,6 @@ const COMPILERS = [
 ];
 
 /** Installs what builds the addons of other systems. `npm pack` then puts them all in core's tarball. */
-export async function installCompilers(runner: Pick<Runner, 'run'>, ...others: string[]): Promise<void> {
-  await runner.run(['sh', inRepository('scripts/system-packages.sh'), ...COMPILERS, ...others]);
+export function installCompilers(...others: string[]): Promise<void> {
+  return needPrograms([...COMPILERS, ...others]);
 }

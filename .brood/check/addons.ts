@@ -18,7 +18,7 @@ export default tool({
   desc: "Check that core's tarball has every addon, and that the Linux ones need only glibc 2.28 or musl",
   mixins: [exec({ exitOnError: true }), scratchFolder()],
   async run({ exec, scratch, print }) {
-    await installCompilers(exec, 'musl-gcc:musl-tools');
+    await installCompilers('musl-gcc:musl-tools');
     await exec.capture(['npm', 'pack', '--pack-destination', scratch], {
       cwd: inRepository('packages/core'),
     });

@@ -1,13 +1,13 @@
 import { deepEqual, equal } from 'node:assert/strict';
 import { setTimeout } from 'node:timers/promises';
-import { type RunResult, run } from '@brood/runner';
+import type { RunResult } from '@brood/runner';
 import { type RemoteRunner, ssh } from '@brood/runner/remote';
 import fc from 'fast-check';
 import { holdsWithin, killOwn } from '../../test-support/processes.ts';
 import { allPids, commandOf, readProc, sleepersOf } from '../../test-support/sleepers.ts';
 import { SSH_PACKAGES, startSshd } from '../../test-support/sshd.ts';
-import { inRepository } from '../.lib/places.ts';
 import { load } from '../.lib/stress.ts';
+import { needPrograms } from '../.lib/system-packages.ts';
 
 const SHAPES: readonly ((sleep: string) => string)[] = [
   (sleep) => `${sleep} & ${sleep} & wait`,
@@ -40,7 +40,7 @@ export default load(
   'Stop the commands of 100 ssh runners at random moments, with no survivor',
   100,
   async (count) => {
-    await run(['sh', inRepository('scripts/system-packages.sh'), ...SSH_PACKAGES]);
+    await needPrograms(SSH_PACKAGES);
     await using server = await startSshd();
     const aShape = fc.constantFrom(...SHAPES);
     const aDelay = fc.integer({ min: 1, max: 600 });

@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import { SSH_PACKAGES, startSshd } from '../../test-support/sshd.ts';
+import { startSshd } from '../../test-support/sshd.ts';
 import { contender, interleave, type Lab, NATIVE, PORTABLE, program, type Sampler } from '../measure.ts';
 import { comparison, type Report, ratio } from '../report.ts';
 
@@ -16,7 +15,6 @@ interface Trial {
 
 /** Each contender has a shared connection to an sshd on this machine, which is open before the clock starts. */
 async function overSsh({ runner, node }: Lab, { title, work, rounds, most, per }: Trial): Promise<Report> {
-  await runner.run(['sh', join(import.meta.dirname, '../../scripts/system-packages.sh'), ...SSH_PACKAGES]);
   await using server = await startSshd();
   const samplers = [NATIVE, PORTABLE, PLAIN].map((name): [string, Sampler] => {
     const { file, env } = contender(name);

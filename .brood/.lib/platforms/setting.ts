@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
 import { join } from 'node:path';
 import type { Runner } from '@brood/runner';
 import { inRepository } from '../places.ts';
+import { needPrograms } from '../system-packages.ts';
 import { NPM_INSTALL } from '../tarballs.ts';
 
 /** What a platform is given to run the suite with. */
@@ -43,9 +44,8 @@ export async function fetchPackage(runner: Runner, name: string, version: string
   return join(folder, 'node_modules', name);
 }
 
-/** Each need is a program and the Debian package that has it, as `program:package`. */
-export async function systemPackages(runner: Runner, ...needs: string[]): Promise<void> {
-  await withApt(() => runner.capture(['sh', inRepository('scripts/system-packages.sh'), ...needs]));
+export function systemPackages(...needs: string[]): Promise<unknown> {
+  return withApt(() => needPrograms(needs));
 }
 
 let aptIsFree: Promise<unknown> = Promise.resolve();
