@@ -30,8 +30,10 @@ export async function underWine(
   const file = join(project, 'wine.log');
   try {
     const streams = { stdin: 'ignore', stdout: { file }, stderr: 'merge' } as const;
-    return (await inPrefix(prefix).run(['wine', node, ...suite], { ...streams, env, throwOnError: false }))
-      .ok;
+    const options = { ...streams, env, throwOnError: false } as const;
+    const { ok } = await inPrefix(prefix).run(['wine', node, ...suite], options);
+    // A program that loses its Wine server exits with 0.
+    return ok && /, 0 failed\.\s*$/.test(readFileSync(file, 'utf8'));
   } finally {
     print(readFileSync(file, 'utf8').trimEnd());
     // It ends what runs in this prefix, and no other.
