@@ -65,7 +65,7 @@ export const COMMONJS: Record<string, Sample> = {
       'c.js': "import { v } from './b.js'; export const g = () => v;",
     },
     gives: [1, 1, 2, 3],
-    like: [],
+    like: ['tsx'],
   },
   'export * from CommonJS that passes names on': {
     files: {
@@ -90,7 +90,7 @@ export const COMMONJS: Record<string, Sample> = {
       'old/d.js': 'var await = 2; module.exports = await;',
     },
     gives: [['a.cjs', '()=>{/* kept */}'], 1, 2],
-    like: ['node'],
+    like: BOTH,
   },
   'await before a bracket, a __dirname of its own, and require by eval': {
     files: {
@@ -109,7 +109,7 @@ export const COMMONJS: Record<string, Sample> = {
       ...installed('node_modules/p', ''),
     },
     gives: 1,
-    like: [],
+    like: ['tsx'],
   },
   'import = and export =': {
     files: {

@@ -99,6 +99,6 @@ export const LINKING: Record<string, Sample> = {
       'a.json': '\ufeff{"b":1}',
     },
     gives: [{ b: 1 }, 1, 1, true],
-    like: [],
+    like: ['tsx'],
   },
 };

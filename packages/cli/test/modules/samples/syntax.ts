@@ -26,7 +26,7 @@ export const SYNTAX: Record<string, Sample> = {
       ...installed('node_modules/p', 'exports.real = 2'),
     },
     gives: [1, 2],
-    like: [],
+    like: ['tsx'],
   },
   JSX: {
     files: {
