@@ -34,16 +34,28 @@ export function readGlob(directory: string, text: string): Glob {
   while (levels.length > 0 && isPlain(levels[0] as string)) base = resolve(base, levels.shift() as string);
 
   const rest = levels.join('/');
-  const takesAll = rest === '' || rest === '**' || rest === '**/*';
+  if (/(^|[{,/])\.\.?[/,}]/.test(rest))
+    throw new Error(`The glob ${text} has "." or ".." in braces; write a glob for each place`);
+  const takesAll = rest === '' || rest === '**' || (rest === '**/*' && !text.endsWith('/'));
+  // After a wildcard, a name with brackets is meant either way.
+  const spellings = [...new Set([rest, levels.map(asName).join('/')])];
+  const whole = spellings.flatMap((each) =>
+    text.endsWith('/') ? [`${each}/*`, `${each}/*/**`] : [each, `${each}/**`],
+  );
   const open = hasLevels ? levels.indexOf('**') : 0;
-  const tests = levels.slice(0, open < 0 ? undefined : open).map((level) => compile(level));
+  const tests = levels.slice(0, open < 0 ? undefined : open).map((level) => compile(level, asName(level)));
   const unvisited = UNVISITED.filter((name) => !rest.includes(name));
   return {
     base,
-    takes: takesAll ? () => true : compile(rest, `${rest}/**`),
+    takes: takesAll ? () => true : compile(...whole),
     mayEnter: (name, depth) => !unvisited.includes(name) && (tests[depth]?.(name) ?? true),
   };
 }
+
+const asName = (level: string): string =>
+  /[*?{|\\]/.test(level)
+    ? level
+    : level.replace(/(?<![@!+])\(.*\)|\[.*\]/g, (part) => part.replace(/[[\]()]/g, '\\$&'));
 
 /** The way from a glob's base to a path, unless that is outside it. */
 export function wayTo({ base }: Glob, path: string): string | undefined {

@@ -1,5 +1,5 @@
 // The libraries that search by globs pass over a directory that cannot be read, which here would be a wrong skip.
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { type Glob, readGlob, slashed, wayTo } from './glob.ts';
 import { unlessGone } from './snapshot.ts';
@@ -8,13 +8,29 @@ const isNegated = (glob: string): boolean => glob.startsWith('!') && !glob.start
 
 export const positiveGlobs = (globs: readonly string[]): string[] => globs.filter((glob) => !isNegated(glob));
 
+/** Each glob with the `!` globs that apply to it: those after it, and those that lead the list. */
+function withExceptions(globs: readonly string[]): [text: string, exceptions: string[]][] {
+  const leading = globs.slice(
+    0,
+    Math.max(
+      globs.findIndex((glob) => !isNegated(glob)),
+      0,
+    ),
+  );
+  return globs.flatMap((text, index) =>
+    isNegated(text)
+      ? []
+      : [[text, [...leading, ...globs.slice(index).filter(isNegated)].map((glob) => glob.slice(1))]],
+  );
+}
+
 /** The files that globs match, relative to `directory` and sorted. What cannot be read is an error, unless `isLenient`. */
 export function findFiles(directory: string, globs: readonly string[], isLenient = false): string[] {
-  const isLeft = leftOutBy(directory, globs);
   const found = new Set<string>();
   const look = <Value>(work: () => Value) => unlessGone(work, isLenient);
 
-  for (const glob of positiveGlobs(globs).map((text) => readGlob(directory, text))) {
+  for (const [text, exceptions] of withExceptions(globs)) {
+    const [glob, isLeft] = [readGlob(directory, text), anyOf(directory, exceptions)];
     const start = slashed(relative(directory, glob.base));
     const lead = start && `${start}/`;
     const visit = (path: string, way: string, depth: number, links: readonly string[]) => {
@@ -22,6 +38,8 @@ export function findFiles(directory: string, globs: readonly string[], isLenient
         const { name } = entry;
         const inner = path.endsWith(sep) ? path + name : path + sep + name;
         if (!glob.mayEnter(name, depth) || isLeft(inner)) continue;
+        if (name.includes('\ufffd') && (!entry.isFile() || glob.takes(way + name)))
+          look(() => checkName(inner));
         const isLink = entry.isSymbolicLink();
         const target = isLink ? look(() => statSync(inner)) : entry;
         if (!target?.isDirectory()) {
@@ -44,8 +62,10 @@ export function findFiles(directory: string, globs: readonly string[], isLenient
 
 /** Tests absolute paths against globs that are relative to `directory`. */
 export function matcherOf(directory: string, globs: readonly string[]): (path: string) => boolean {
-  const [isWanted, isLeft] = [anyOf(directory, positiveGlobs(globs)), leftOutBy(directory, globs)];
-  return (path) => isWanted(path) && !isLeft(path);
+  const tests = withExceptions(globs).map(
+    ([text, exceptions]) => [anyOf(directory, [text]), anyOf(directory, exceptions)] as const,
+  );
+  return (path) => tests.some(([isWanted, isLeft]) => isWanted(path) && !isLeft(path));
 }
 
 /** The first glob that has none of these files to show. */
@@ -58,11 +78,10 @@ export function unmatchedGlob(
   return positiveGlobs(globs).find((glob) => !paths.some(anyOf(directory, [glob])));
 }
 
-function leftOutBy(directory: string, globs: readonly string[]): (path: string) => boolean {
-  return anyOf(
-    directory,
-    globs.filter(isNegated).map((glob) => glob.slice(1)),
-  );
+/** A name that is not UTF-8 is listed as another, and its file would seem to have gone. */
+function checkName(path: string): void {
+  if (!lstatSync(path, { throwIfNoEntry: false }))
+    throw new Error(`The name of ${path} is not UTF-8; rename it, or leave it out with a "!" glob`);
 }
 
 function anyOf(directory: string, texts: readonly string[]): (path: string) => boolean {
