@@ -5,6 +5,7 @@ import { codeFiles, entriesOf } from '../freshness/code.ts';
 import { matcherOf } from '../freshness/globs.ts';
 import { createExec } from '../mixins/create-exec.ts';
 import { cacheDirectory } from '../modules/cache.ts';
+import { Modules } from '../modules/modules.ts';
 import { painter } from '../output/paint.ts';
 import { printable } from '../output/printable.ts';
 import { derive, outerEnv, runOf, scopeOf } from '../running/context.ts';
@@ -102,17 +103,19 @@ async function untilCodeChanges(
   round: () => Promise<number>,
 ): Promise<void> {
   const [run, scope] = [runOf(context), scopeOf(context)];
+  const files = await filesOfCode(context, found.entries);
   // If a tool could not be loaded, it is not known which file is to blame.
-  const code = [
-    fileSubject(await codeFiles(found.entries, run.invocation)),
-    ...(isSound ? [] : found.projects),
-  ];
+  const code = [fileSubject(files), ...(isSound ? [] : found.projects)];
   const watcher = new Watcher([...code, ...found.inputs.keys()], found.isOutput);
   run.scheduler = new Scheduler();
   const services = await run.scheduler.services();
   services.areKept = true;
   try {
     await watcher.start();
+    // The watcher knows nothing of an edit between the loading and its start.
+    const edited = files.find((file) => Modules.of(run.invocation).isOutdated(file));
+    if (edited && run.settings.executable)
+      return say(context, `${edited.replace(context.cwd + sep, '')} has changed`);
     for (;;) {
       const exitCode = await round();
       say(context, `${exitCode === 0 ? '' : `Failed with exit code ${exitCode}. `}Waiting for changes`);
@@ -139,7 +142,7 @@ async function keepRestarting(context: Context, { entries, projects }: Survey): 
   const exec = await createExec(derive(context, { env: outerEnv(context) }), { preferLocal: false }, false);
   const command = [...(run.settings.executable ?? []), ...run.words];
   for (;;) {
-    const watcher = new Watcher([fileSubject(await codeFiles(entries, run.invocation)), ...projects]);
+    const watcher = new Watcher([fileSubject(await filesOfCode(context, entries)), ...projects]);
     try {
       await watcher.start();
       // It stops its own commands, and must have the time for that.
@@ -156,6 +159,13 @@ async function keepRestarting(context: Context, { entries, projects }: Survey): 
       await watcher.close();
     }
   }
+}
+
+/** With those that are imported before they have been written. */
+async function filesOfCode(context: Context, entries: readonly string[]): Promise<string[]> {
+  const { invocation } = runOf(context);
+  const files = await codeFiles(entries, invocation);
+  return [...files, ...(await Modules.of(invocation).missingFiles(files))];
 }
 
 function say({ stderr, env, verbosity, cli }: Context, text: string): void {

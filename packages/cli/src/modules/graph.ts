@@ -32,6 +32,8 @@ const nativeSums = new Map<string, string>();
 /** The files that have been reached, and what each imports. */
 export class Graph {
   readonly #units = new Map<string, Unit>();
+  /** The `ctime` of each file, from just before it was first read. */
+  readonly #times = new Map<string, number | undefined>();
   readonly #targets: Targets;
   readonly #cache: string;
 
@@ -44,12 +46,18 @@ export class Graph {
     return this.#units.has(keyOf(file));
   }
 
+  /** Whether a file has been written since it was read, be it with success or not. */
+  isOutdated(file: string): boolean {
+    return this.#times.has(file) && this.#times.get(file) !== statOf(file)?.ctimeMs;
+  }
+
   /** Adds a file and all that it imports statically, or, if one of them is at fault, none. */
   add(entry: FileTarget): Unit {
     const added = new Map<string, Unit>();
     const known = (key: string) => this.#units.get(key) ?? added.get(key);
     const reach = ({ file, suffix, isPackage }: FileTarget, importer?: Unit): Unit => {
       const key = keyOf(file, suffix);
+      if (!this.#times.has(file)) this.#times.set(file, statOf(file)?.ctimeMs);
       if (!known(key) && !suffix && isJavaScript(file) && (isPackage || isBundle(file))) {
         const built = scanBuilt(file, this.#targets, (each) => known(keyOf(each))?.isNative === false);
         for (const each of built ?? []) if (!known(keyOf(each))) added.set(keyOf(each), unread(each));

@@ -1,7 +1,9 @@
 import type { Call, Request } from './compiled.ts';
-import { isInstalled } from './resolve.ts';
+import { isInstalled, otherSpellings } from './resolve.ts';
 import { readSource } from './sources.ts';
-import type { Targets } from './targets.ts';
+import { isPath, type Targets } from './targets.ts';
+
+const { dirname, resolve } = process.getBuiltinModule('node:path');
 
 /** A file, and the local files that it names in imports and calls, however indirectly. */
 export function importedFiles(entry: string, targets: Targets, cache: string): string[] {
@@ -13,6 +15,14 @@ export function importedFiles(entry: string, targets: Targets, cache: string): s
     }
   }
   return [...files].sort();
+}
+
+/** The paths at which a file would mend one of the imports of `file` that find nothing. */
+export function missingFiles(file: string, targets: Targets, cache: string): string[] {
+  return namedBy(file, targets, cache)
+    .filter((each) => isPath(each.specifier) && !targets.findQuietly(each, file))
+    .map(({ specifier }) => resolve(dirname(file), specifier))
+    .flatMap((path) => [path, ...otherSpellings(path)]);
 }
 
 /** Loading a file is what reports its faults. */

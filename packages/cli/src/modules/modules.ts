@@ -101,6 +101,17 @@ export class Modules {
     return importedFiles(fs.realpathSync.native(path), this.#targets, this.#cache);
   }
 
+  /** The paths at which these files look for others in vain. */
+  async missingFiles(files: readonly string[]): Promise<string[]> {
+    const { missingFiles } = await import('./imported-files.ts');
+    return files.flatMap((file) => missingFiles(file, this.#targets, this.#cache));
+  }
+
+  /** Whether the file at a real path has been written since it was loaded. */
+  isOutdated(file: string): boolean {
+    return this.#graph.isOutdated(file);
+  }
+
   /** Whether a file imports what it takes to make a tool, however indirectly. Nothing is run. */
   async reachesBrood(path: string): Promise<boolean> {
     const { reachesBrood } = await import('./reaches-brood.ts');

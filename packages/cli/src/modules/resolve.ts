@@ -20,7 +20,11 @@ export const isInstalled = (file: string): boolean => /[\\/]node_modules[\\/]/.t
 /** The file that an import of `path` means: as written, as TypeScript for `.js`, or with an ending or an index added. */
 export function resolveFile(path: string): string | undefined {
   const isFile = (candidate: string) => statOf(candidate)?.isFile();
-  if (isFile(path)) return path;
+  return isFile(path) ? path : otherSpellings(path).find(isFile);
+}
+
+/** The files that an import of `path` may mean if there is none of that name, the likeliest first. */
+export function otherSpellings(path: string): string[] {
   const endings = [...EXTENSIONS, '.tsx', '.jsx', '.json', '.cts', '.cjs'];
   return [
     path.replace(/\.([cm]?)js$/, '.$1ts'),
@@ -28,7 +32,7 @@ export function resolveFile(path: string): string | undefined {
     path.replace(/\.js$/, '.jsx'),
     ...endings.map((ending) => path + ending),
     ...endings.map((ending) => join(path, `index${ending}`)),
-  ].find(isFile);
+  ];
 }
 
 /** The `type` of the package that a file is in. */

@@ -1,5 +1,5 @@
 import { fstatSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { firstDifference, type Snapshot, takeSnapshot } from '../freshness/snapshot.ts';
 import { isInside } from '../loading/paths.ts';
@@ -26,6 +26,9 @@ export class Watcher {
   #burstStart: number | undefined;
   #looking: Promise<void> = Promise.resolve();
   #wake = () => {};
+  /** Whether a directory that was passed over may now be of concern. */
+  #hasNewRules = false;
+  #isClosed = false;
 
   constructor(subjects: readonly Subject[], isLeftOut: (path: string) => boolean = () => false) {
     this.#subjects = subjects;
@@ -34,6 +37,14 @@ export class Watcher {
 
   /** Any change after this has resolved will be told. */
   async start(): Promise<void> {
+    this.#looking = this.#listen();
+    await this.#lookInTurn();
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  /** Listens anew. What happens meanwhile is seen only by a look. */
+  async #listen(): Promise<void> {
+    await this.#events?.close();
     const all = [...new Set(this.#subjects.flatMap(({ roots }) => roots))];
     const roots = all.filter((root) => !all.some((other) => other !== root && isInside(other, root)));
     const concerns = (path: string) => this.#subjects.some((subject) => subject.concerns(resolve(path)));
@@ -45,7 +56,11 @@ export class Watcher {
     });
     this.#events = events;
     events.on('error', (error) => this.#fail(error));
-    const hear = (path: string) => this.#isLeftOut(path) || this.#hear();
+    const hear = (path: string) => {
+      if (this.#isLeftOut(path)) return;
+      this.#hasNewRules ||= basename(path) === '.gitignore';
+      this.#hear();
+    };
     events.on('all', (_, path) => hear(resolve(path)));
     // An edit that keeps a file's size and time is no event to the library.
     events.on('raw', (_, path, details) => {
@@ -54,8 +69,6 @@ export class Watcher {
       if (full && concerns(full)) hear(full);
     });
     await new Promise<void>((ready) => events.once('ready', ready));
-    await this.#lookInTurn();
-    if (this.#failure) throw this.#failure.error;
   }
 
   /** Waits until there are changes and their burst is over, and takes them. */
@@ -72,12 +85,14 @@ export class Watcher {
   }
 
   async close(): Promise<void> {
-    await this.#events?.close();
+    this.#isClosed = true;
     clearTimeout(this.#timer);
     await this.#looking;
+    await this.#events?.close();
   }
 
   #hear(): void {
+    if (this.#isClosed) return;
     this.#burstStart ??= performance.now();
     if (performance.now() - this.#burstStart > LONGEST_BURST) return;
     clearTimeout(this.#timer);
@@ -93,6 +108,12 @@ export class Watcher {
   }
 
   async #look(): Promise<void> {
+    if (this.#hasNewRules) {
+      this.#hasNewRules = false;
+      // Listing the files reads the rules again.
+      for (const subject of this.#subjects) subject.files();
+      await this.#listen();
+    }
     // Our own output may be going to a file in the project.
     const ours = [1, 2]
       .map((fd) => fstatSync(fd))

@@ -111,3 +111,36 @@ test('tool files are loaded again, even after one was broken, and nothing outliv
   await ended;
   await until(() => !isAlive(pidOf(path, 'db')));
 });
+
+test('a directory that is no longer ignored is followed', async () => {
+  const { round, write } = await watching({
+    '.brood.ts': tasksFile("t: task('cat sub/in; echo')"),
+    '.gitignore': 'sub',
+    'sub/in': 'one',
+  });
+  await round();
+  write('.gitignore', '');
+  await round();
+  write('sub/in', 'two');
+  expect(await round()).toBe('two');
+});
+
+test('it sees code that is edited while it loads, and a file that is imported before it is written', async () => {
+  const { path, round, write } = await watching({
+    '.brood.ts': tasksFile(
+      "t: task(['echo', word], { inputs: ['in'] })",
+      '',
+      `import { writeFileSync } from 'node:fs';
+      import { word } from './word.ts';
+      if (word === 'one') writeFileSync('word.ts', "export const word = 'two';");`,
+    ),
+    'word.ts': "export const word = 'one';",
+    in: '',
+  });
+  expect(await round()).toBe('two');
+  write('word.ts', "export { word } from './lib/later.js';");
+  await round();
+  mkdirSync(path('lib'));
+  write('lib/later.ts', "export const word = 'three';");
+  expect(await round()).toBe('three');
+});
