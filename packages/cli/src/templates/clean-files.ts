@@ -3,10 +3,8 @@ import { readdir, rm } from 'node:fs/promises';
 import { dirname, join, parse, posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { RunOptions } from '../definition/surroundings.ts';
+import { isWindows, slashedGlob } from '../freshness/glob.ts';
 import { ancestorsOf, isInside } from '../loading/paths.ts';
-
-/** There, names match in any letter case, and a backslash is a separator and not an escape. */
-const isWindows = process.platform === 'win32';
 
 /** The paths under `root` that git ignores. Git is asked, since a file that it tracks may match a pattern too. */
 export async function ignoredByGit(
@@ -85,7 +83,7 @@ export async function remove(root: string, path: string): Promise<void> {
 }
 
 function tidy(glob: string): string {
-  const tidied = posix.normalize(isWindows ? glob.replaceAll('\\', '/') : glob).replace(/\/$/, '');
+  const tidied = posix.normalize(slashedGlob(glob)).replace(/\/$/, '');
   // On Windows `C:name` has a root, though it is not absolute.
   if (parse(glob).root !== '' || /(^|[/{,])\.\.($|[/},])/.test(tidied) || tidied === '.') {
     throw new Error(`clean() removes only what is inside the context directory, and "${glob}" is not`);
