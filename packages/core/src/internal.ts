@@ -51,6 +51,7 @@ export { isFileTarget, RECEIVER, type Receiver } from './options/targets.ts';
 export { type Descriptor, Files } from './plan/files.ts';
 export type { Plan } from './plan/plan.ts';
 export { StartFailure } from './plan/start-failure.ts';
+export { ownVariable } from './plan/windows-paths.ts';
 export { feedingNextStage, IN_PIPE, type Wire } from './plan/wires.ts';
 export { refusePipes } from './spawn.ts';
 export { borrowStreams } from './supervise/borrowed-streams.ts';

@@ -1,5 +1,6 @@
 import { quoteForShell, showWord } from '../checking/quote.ts';
 import { OptionError } from '../errors.ts';
+import { ownVariable } from './windows-paths.ts';
 
 const POSIX_SHELLS = /^(?:sh|ash|dash|bash|ksh\d*|mksh|oksh|yash|zsh)$/;
 
@@ -10,7 +11,7 @@ export function shellInvocation(
   needsPosixShell: boolean,
   platform: string,
 ): { words: string[]; verbatim: boolean } {
-  const program = shell ?? (platform === 'win32' ? process.env.ComSpec || 'cmd.exe' : '/bin/sh');
+  const program = shell ?? (platform === 'win32' ? ownVariable('ComSpec') || 'cmd.exe' : '/bin/sh');
   const name = program.replace(/^.*[\\/]|\.exe$/gi, '').toLowerCase();
   if (needsPosixShell && !POSIX_SHELLS.test(name)) {
     const actual = shell

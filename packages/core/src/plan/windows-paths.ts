@@ -32,7 +32,13 @@ export function isWindowsPath(program: string): boolean {
   return /[\\/:]/.test(program);
 }
 
+/** One of our variables. In a Worker, process.env answers only to the letter case that the name has. */
+export function ownVariable(name: string): string | undefined {
+  const isSame = (other: string): boolean => other.toUpperCase() === name.toUpperCase();
+  return process.env[name] ?? process.env[Object.keys(process.env).find(isSame) ?? name];
+}
+
 /** By its full path, so that no file of that name in the working directory or along PATH is run in its place. */
 export function systemProgram(name: string): string {
-  return path.win32.join(process.env.SystemRoot ?? process.env.SYSTEMROOT ?? 'C:\\Windows', 'System32', name);
+  return path.win32.join(ownVariable('SystemRoot') ?? 'C:\\Windows', 'System32', name);
 }

@@ -1,4 +1,12 @@
-import { DEFAULT_PATH, inspect, reveal, type SpawnOptions, toPath, warn } from '@brood/core/internal';
+import {
+  DEFAULT_PATH,
+  inspect,
+  ownVariable,
+  reveal,
+  type SpawnOptions,
+  toPath,
+  warn,
+} from '@brood/core/internal';
 
 const path = process.getBuiltinModule('node:path');
 const isWindows = process.platform === 'win32';
@@ -15,8 +23,8 @@ export function withLocalPrograms(
   if (bins.length === 0) return env;
   // Windows spells it Path.
   const name = (isWindows && Object.keys(env).findLast((key) => /^path$/i.test(key))) || 'PATH';
-  const given = reveal(env[name])?.text ?? env[name];
-  return { ...env, [name]: [...bins, (given ?? process.env.PATH) || DEFAULT_PATH].join(path.delimiter) };
+  const given = reveal(env[name])?.text ?? env[name] ?? (isWindows ? ownVariable(name) : process.env.PATH);
+  return { ...env, [name]: [...bins, given || DEFAULT_PATH].join(path.delimiter) };
 }
 
 /** Like npm's list, but without parents in which anyone could have left a program, such as /tmp. */

@@ -1,5 +1,5 @@
 import type { Plan } from '../../plan/plan.ts';
-import { systemProgram } from '../../plan/windows-paths.ts';
+import { ownVariable, systemProgram } from '../../plan/windows-paths.ts';
 import { fs, path } from '../../system/builtins.ts';
 import { quoteForBatch, quoteForProgram } from './quoting.ts';
 
@@ -17,9 +17,9 @@ export function throughCmd(file: string, args: readonly string[]): Invocation {
   return forCmd(cmdProgram(), ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`]);
 }
 
-/** ComSpec may name another shell, for which the quoting would be wrong. In a Worker, the case of its name matters. */
+/** ComSpec may name another shell, for which the quoting would be wrong. */
 function cmdProgram(): string {
-  const named = Object.entries(process.env).find(([name]) => name.toUpperCase() === 'COMSPEC')?.[1] ?? '';
+  const named = ownVariable('ComSpec') ?? '';
   return path.isAbsolute(named) && /[\\/]cmd(?:\.exe)?$/i.test(named)
     ? path.normalize(named)
     : systemProgram('cmd.exe');

@@ -3,6 +3,7 @@ import { systemError, warn } from '../../errors.ts';
 import { buildEnvironment } from '../../plan/environment.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { StartFailure } from '../../plan/start-failure.ts';
+import { ownVariable } from '../../plan/windows-paths.ts';
 import type { Wire } from '../../plan/wires.ts';
 import { path } from '../../system/builtins.ts';
 import type { Reader, Writer } from '../../system/pipe-ends.ts';
@@ -115,7 +116,7 @@ function launch(
 /** Windows wants the variables in the order of their names in upper case. */
 function blockOf({ env }: Plan): string {
   const byName = new Map<string, string>();
-  const essential = ESSENTIAL.split(' ').map((name) => [name, process.env[name]] as const);
+  const essential = ESSENTIAL.split(' ').map((name) => [name, ownVariable(name)] as const);
   for (const [name, value] of [...essential, ...Object.entries(buildEnvironment(env, 'win32'))]) {
     if (value !== undefined) byName.set(name.toUpperCase(), `${name}=${value}\0`);
   }
