@@ -14,6 +14,7 @@ typedef struct {
   HANDLE by_descriptor[MOST_SOURCES];
   HANDLE open[MOST_SOURCES];
   size_t open_count;
+  bool has_console;  // among them
   // For the C runtime: the count, a byte for each descriptor, and then the handles, with no padding.
   BYTE table[sizeof(uint32_t) + MOST_SOURCES * (1 + sizeof(HANDLE))];
   WORD table_size;
@@ -37,7 +38,8 @@ static DWORD gather(const Launch *launch, Heritage *heritage) {
     if (launch->sources[at] == SOURCE_CLOSED) continue;
     if (!copy_source(launch->sources[at], copy)) return GetLastError();
     heritage->open[heritage->open_count++] = *copy;
-    DWORD type = GetFileType(*copy);
+    DWORD type = GetFileType(*copy), mode;
+    if (type == FILE_TYPE_CHAR && GetConsoleMode(*copy, &mode)) heritage->has_console = true;
     kinds[at] = IS_OPEN | (type == FILE_TYPE_PIPE ? IS_PIPE : type == FILE_TYPE_DISK ? 0 : IS_DEVICE);
   }
   memcpy(heritage->table, &count, sizeof count);
@@ -76,8 +78,10 @@ static DWORD create(Launch *launch, Heritage *heritage, LPPROC_THREAD_ATTRIBUTE_
   };
   flags |= CREATE_UNICODE_ENVIRONMENT | EXTENDED_STARTUPINFO_PRESENT;
   if (launch->flags & NEW_GROUP) flags |= CREATE_NEW_PROCESS_GROUP;
+  // Closing a console ends all that share it. So what is to outlive us gets its own, unless it has a stream on ours.
+  bool stands_apart = (launch->flags & (NEW_GROUP | ENDS_WITH_US)) == NEW_GROUP && !heritage->has_console;
   // With no console of ours to share, each command would open a window.
-  if (GetConsoleCP() == 0) flags |= CREATE_NO_WINDOW;
+  if (stands_apart || GetConsoleCP() == 0) flags |= CREATE_NO_WINDOW;
   // A process cannot start in a directory with a long name, but that may have a short one too.
   size_t length = wcslen(launch->cwd);
   if (length >= MAX_PATH - 1) GetShortPathNameW(launch->cwd, launch->cwd, (DWORD)length + 1);
