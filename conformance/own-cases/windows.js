@@ -1,10 +1,12 @@
 // What only Windows has, or does in a way of its own.
 import { deepEqual, equal, match, ok } from 'node:assert/strict';
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { Worker } from 'node:worker_threads';
 import { spawn } from '@brood/core';
 import { capture, OptionError, pipeline, run, runWithCapture, SpawnError, start } from '@brood/runner';
@@ -113,6 +115,31 @@ export default {
     );
     equal(await capture(show, { env: { CONFORMANCE_CASE: 'given' } }), 'CONFORMANCE_CASE given\n');
     equal(await capture(show, { env: { conformance_case: null } }), '\n');
+  },
+
+  async "a Worker's child gets PATH and the essential variables, however they are spelled"(trial) {
+    const cwd = dirname(dirname(dirname(trial.file('node_modules/.bin/local.cmd', ''))));
+    const show = trial.script(`console.log(process.env.SystemRoot, process.env.PATH.split(';').at(-1))`);
+    const options = JSON.stringify({ cwd, inheritEnv: false, preferLocal: true });
+    const [, path] = trial.script(`import { parentPort } from 'node:worker_threads';
+      import { capture } from '@brood/runner';
+      parentPort.postMessage(await capture(${JSON.stringify(show)}, ${options}));`);
+    const { SystemRoot } = process.env;
+    const env = { SystemRoot, Path: 'C:\\ours' };
+    deepEqual(await once(new Worker(path, { env }), 'message'), [`${env.SystemRoot} ${env.Path}\n`]);
+  },
+
+  async 'a child with cleanup: false does not share our console, whose closing would end it'({ script }) {
+    // A title is the console's, so it is seen by all that share one.
+    const code = `import { capture } from '@brood/runner';
+      process.title = 'ours';
+      const show = ${JSON.stringify(script(`console.log(process.title === 'ours')`))};
+      for (const cleanup of [true, false])
+        process.stdout.write(await capture(show, { cleanup, stdin: 'ignore' }));`;
+    const [program, ...args] = script(code);
+    // This gives the parent a console, whether or not we have one.
+    const { stdout } = await promisify(execFile)(program, args, { windowsHide: true });
+    equal(stdout, 'true\nfalse\n');
   },
 
   async 'a path may have a drive letter in either case, and either slash'(trial) {
@@ -268,13 +295,37 @@ export default {
     ]);
   },
 
+  async "a task's globs take either slash, a drive and any letter case"(trial) {
+    const inputs = ['src/deep/a.ts', 'far/b.txt', 'app/[id]/c.js', 'app/(group)/d.js'];
+    for (const name of [...inputs, 'src/made/e.ts']) trial.file(name, '');
+    const globs = [
+      ...['SRC\\**\\*.TS', '!src\\Made', join(trial.folder, 'far', '*.txt')],
+      ...['app/\\[id\\]/*.js', 'app\\(group)\\*.js'],
+    ];
+    const call = brood(trial, `build: task('echo built', { inputs: ${JSON.stringify(globs)} })`);
+    const afterChanging = async (name) => {
+      trial.file(name, 'changed');
+      const { exitCode, stdout, stderr } = await call('build');
+      equal(exitCode, 0, stderr);
+      return stdout.trim();
+    };
+    for (const name of ['first', ...inputs]) equal(await afterChanging(name), 'built', name);
+    equal(await afterChanging('src/made/e.ts'), '');
+  },
+
   async 'clean takes either slash and any letter case, and stays inside'(trial) {
-    const files = ['Dist/old.js', 'Dist/sub/Kept.txt', 'A.LOG'].map((name) => trial.file(name, ''));
+    const files = ['Dist/old.js', 'Dist/sub/Kept.txt', 'A.LOG', 'Dist/[id]'].map((name) =>
+      trial.file(name, ''),
+    );
     const cleaning = (...paths) => `clean(${JSON.stringify({ paths })})`;
-    const tools = [cleaning('dist\\**', '!dist\\sub\\kept.txt', '*.log'), cleaning('..\\x'), cleaning('C:x')];
+    const tools = [
+      cleaning('dist\\**', '!dist\\sub\\kept.txt', '!dist/\\[id\\]', '*.log'),
+      cleaning('..\\x'),
+      cleaning('C:x'),
+    ];
     const call = brood(trial, tools.map((each, index) => `t${index}: ${each}`).join());
     equal((await call('t0')).exitCode, 0);
-    deepEqual(files.map(existsSync), [false, true, false]);
+    deepEqual(files.map(existsSync), [false, true, false, true]);
     for (const name of ['t1', 't2']) match((await call(name)).stderr, /only what is inside/);
   },
 
