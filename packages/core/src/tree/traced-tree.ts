@@ -26,6 +26,12 @@ export interface Legacy {
   readonly targets: readonly number[];
 }
 
+/** Whether `table` was read after `root` had ended. Roots that end together can then share one reading. */
+function showsEnded(table: ProcessTable, { pid, startedAt }: Root): boolean {
+  const entry = table.byPid.get(pid);
+  return table.readAt > startedAt && (!entry || (entry.state === 'zombie' && entry.parent === process.pid));
+}
+
 /** A tree that is followed from one reading of the process table to the next. No number is used without proof. */
 export class TracedTree implements Tree {
   readonly groups = new Set<number>();
@@ -106,7 +112,8 @@ export class TracedTree implements Tree {
 
   /** Brings the members and targets up to date. `justReaped` has left a group behind. */
   #look(justReaped?: Root): ProcessTable | undefined {
-    const table = readProcessTable(justReaped && now());
+    const shared = readProcessTable();
+    const table = shared && justReaped && !showsEnded(shared, justReaped) ? readProcessTable(now()) : shared;
     if (table) this.#search(table, justReaped);
     else this.#probe(justReaped);
     this.#lookedAt = now();
@@ -122,7 +129,7 @@ export class TracedTree implements Tree {
     const held = this.#roots.filter(({ state }) => state !== 'reaped');
     // In a table from before a root's start, its number is somebody else's.
     for (const { pid, startedAt } of held) if (startedAt < table.readAt) this.#claims.set(pid, Infinity);
-    if (justReaped && !table.byPid.has(justReaped.pid)) this.#claims.set(justReaped.pid, Number.MAX_VALUE);
+    if (justReaped && showsEnded(table, justReaped)) this.#claims.set(justReaped.pid, Number.MAX_VALUE);
     const { members, proven, unseen, undecided } = membershipIn(table, this.#claims, this.#scope);
 
     // Whatever turns up later in a group that has not been seen must prove itself.
