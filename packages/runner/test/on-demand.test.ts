@@ -5,7 +5,7 @@ import { scratch } from '../../../test-support/scratch.ts';
 
 const PROGRAM = `import { createRequire } from 'node:module';
   import { capture, mapLines, pipeline, start } from '@brood/runner';
-  const loaded = () => Object.keys(createRequire(import.meta.url).cache).flatMap((file) => /brood-(\\w+)\\.cjs$/.exec(file)?.[1] ?? []);
+  const loaded = () => Object.keys(createRequire(import.meta.url).cache).flatMap((file) => /brood-(\\w+)-[\\w-]+\\.cjs$/.exec(file)?.[1] ?? []);
   const uses = [
     () => capture(pipeline('printf plain', ['cat'])),
     () => capture('printf local', { preferLocal: true }),
@@ -15,9 +15,9 @@ const PROGRAM = `import { createRequire } from 'node:module';
   ];
   for (const use of uses) console.log(await use(), ...loaded());`;
 
-test('each feature is loaded by its first use', async () => {
+test('each large feature is loaded by its first use', async () => {
   expect((await runProgram(PROGRAM)).stdout).toBe(
-    'plain\nlocal command\nup command ready\n1 command ready ipc\naa. command ready ipc transform\n',
+    'plain\nlocal\nup ready\n1 ready ipc\naa. ready ipc transform\n',
   );
 });
 
