@@ -117,8 +117,13 @@ describe.each(['dash', 'bash', 'busybox', 'zsh'])('under %s', (shell) => {
 
   test('the witness reports the time of each SIGINT, until its input ends', async () => {
     const witness = nodeSpawn(shell, ['-c', WITNESS], { argv0: 'sh', detached: true });
+    // It also sleeps while it waits for `date`, and zsh holds back a SIGINT that comes then.
+    const isReading = () =>
+      ignores(witness.pid, 'SIGPIPE') &&
+      readProc(witness.pid, `task/${witness.pid}/children`) === '' &&
+      statusOf(witness.pid).state === 'S';
     for (let count = 0; count < 2; count++) {
-      await until(() => ignores(witness.pid, 'SIGPIPE') && statusOf(witness.pid).state === 'S');
+      await until(isReading);
       witness.kill('SIGTERM');
       witness.kill('SIGINT');
       expect(Number(await nextLines(witness.stdout)) / (Date.now() / 1000)).toBeCloseTo(1, 6);
