@@ -76,7 +76,7 @@ function statementsOf(edge: Edge, importer: Unit, spare: string, places: Places)
   return statements.length > 0 ? statements : [`import ${from}`];
 }
 
-export function urlOfEdge({ target, unit }: Edge, places: Places): string {
+function urlOfEdge({ target, unit }: Edge, places: Places): string {
   if (target.kind === 'foreign') return target.url;
   if (target.kind === 'file') return urlOfUnit(unit as Unit, places);
   return places.bridge(

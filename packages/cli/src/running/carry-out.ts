@@ -72,7 +72,7 @@ function using(
   return services.using({ task, lose }, async () => services.failureOf(task) ?? all());
 }
 
-export function isSkippable({ inputs, inputEnv, upToDate }: Tool): boolean {
+function isSkippable({ inputs, inputEnv, upToDate }: Tool): boolean {
   return (inputs ?? inputEnv ?? upToDate) !== undefined;
 }
 
