@@ -7,7 +7,7 @@ const NEEDS = [
   ...SSH_PACKAGES,
   'podman:podman',
   'runc:runc',
-  'busybox:busybox-static',
+  'busybox:busybox',
   'zsh:zsh',
   'fish:fish',
   'tcsh:tcsh',

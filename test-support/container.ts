@@ -1,5 +1,5 @@
-import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { writeFiles } from './files.ts';
@@ -14,8 +14,9 @@ export function startContainer(shared: string): Container {
   const folder = mkdtempSync(join(tmpdir(), 'brood-pod-'));
   const root = join(folder, 'root');
   writeFiles(root, { 'etc/os-release': 'NAME=BusyBox\n', 'etc/passwd': 'root:x:0:0::/:/bin/sh\n' });
-  mkdirSync(join(root, 'bin'));
-  copyFileSync('/bin/busybox', join(root, 'bin/busybox'));
+  // A static BusyBox needs no libraries, and `ldd` then fails.
+  const libraries = spawnSync('ldd', ['/bin/busybox'], { encoding: 'utf8' }).stdout.match(/\/\S+/g) ?? [];
+  for (const file of ['/bin/busybox', ...libraries]) cpSync(file, join(root, file), { dereference: true });
   for (const name of execFileSync('/bin/busybox', ['--list'], { encoding: 'utf8' }).trim().split('\n')) {
     if (name !== 'busybox') symlinkSync('busybox', join(root, 'bin', name));
   }
