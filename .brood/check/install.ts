@@ -48,6 +48,7 @@ const WAYS: Record<string, (project: Project) => Promise<void>> = {
     await project.exec.capture([...NPM_INSTALL, GIT_URL]);
     await runsNatively(project, 'node', 'root.mjs');
     await runsNatively(project, 'node_modules/.bin/brood', 'engine');
+    await runsNatively(project, 'node_modules/.bin/brood', '-q', '--force', 'task');
   },
   async 'a global install'(project) {
     const prefix = join(project.folder, 'global');
@@ -57,7 +58,7 @@ const WAYS: Record<string, (project: Project) => Promise<void>> = {
 };
 
 export default tool({
-  desc: 'Pack the packages, install them in each supported way, and run a command',
+  desc: 'Pack the packages, install them in each supported way, and run a command, a task and a remote command',
   mixins: [exec({ exitOnError: true }), scratchFolder()],
   async run({ exec, scratch, print }) {
     for (const name of PACKAGES) {
@@ -91,6 +92,8 @@ async function usesEveryPackage(project: Project): Promise<void> {
   await runsNatively(project, 'node', 'core.mjs');
   await runsNatively(project, 'node', 'runner.cjs');
   await runsNatively(project, 'node_modules/.bin/brood', 'engine');
+  await runsNatively(project, 'node_modules/.bin/brood', '-q', '--force', 'task');
+  await runsNatively(project, 'node', 'remote.cjs');
   for (const [module, resolution] of Object.entries({ nodenext: 'nodenext', preserve: 'bundler' })) {
     const settings = `--noEmit --strict --target es2023 --types node --module ${module} --moduleResolution ${resolution}`;
     await project.exec.capture(['tsc', ...settings.split(' '), 'typed.mts']);
