@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { FailedError, pipeline, SignaledError, SpawnError, secret, sh } from '@brood/runner';
 import { expect, test, vi } from 'vitest';
 import { rejection, until } from '../../../../test-support/processes.ts';
@@ -44,6 +44,14 @@ test("cwd, env and umask are the far side's, and our own variables stay here", a
       .filter((each) => !/^(?:$|SHLVL=|_=|PWD=)/.test(each))
       .sort(),
   ).toEqual(['A=b', 'IFS=x', 'N=1']);
+});
+
+test('.. in cwd is the parent of the directory, not of the link to it', async () => {
+  const path = scratch({ 'releases/one/file': '' });
+  symlinkSync('releases/one', path('current'));
+  const far = farRunner();
+  expect(await far.capture(['ls'], { cwd: `${path('current')}/..` })).toBe('one\n');
+  expect(await rejection(far.capture(['ls'], { cwd: `${path('gone')}/..` }))).toBeInstanceOf(SpawnError);
 });
 
 test('the values of env are in no command line', async () => {

@@ -1,4 +1,5 @@
 import { quoteForShell } from '@brood/core/internal';
+import { scriptOf, template } from './script.ts';
 
 /** What the far side is to run. */
 export interface FarJob {
@@ -18,11 +19,11 @@ export interface FarJob {
 /** The keepers ignore these, since a command may send them to its own process group, which is theirs too. */
 const IGNORED = 'HUP INT QUIT TERM USR1 USR2 ALRM PIPE';
 
-// Every name begins with brood_, since the command's variables are set in the same shell. For the same reason no
-// program is used once they are. A BusyBox that finds `ls` with no PATH would run such programs within its own fork,
-// where they would pass for keepers, and so is given a path. `@{` stands for the shell's `${`.
+// Every name begins with brood_, so that no variable of the command's is touched. Those are set only in the fork that
+// becomes the command, since some, such as IFS and TMOUT, would change what the keepers do. A BusyBox that finds `ls`
+// with no PATH would run such programs within its own fork, and so is given a path.
 const FUNCTIONS = `
-brood_fail() { brood_tell failed "$@"; exit; }
+brood_fail() { brood_tell failed "$@"; exit 1; }
 brood_hello() { brood_tell hello $$ "@{20-}"; }
 brood_try() {
   brood_file=$1
@@ -33,7 +34,7 @@ brood_try() {
 brood_find() {
   brood_why=ENOENT
   case $1 in */*) brood_try "$1"; return ;; esac
-  brood_rest=@{PATH-$brood_path}:
+  brood_rest=$brood_path:
   while [ -n "$brood_rest" ]; do
     brood_folder=@{brood_rest%%:*} brood_rest=@{brood_rest#*:}
     brood_try "@{brood_folder:-.}/$1" && return
@@ -56,15 +57,17 @@ brood_status() {
   [ $brood_code -le 128 ] || brood_signal=$(kill -l $brood_code)
   brood_tell ended $1 $brood_code "$brood_signal" $brood_said
 }
+brood_become() {
+  trap - ${IGNORED}
+  brood_prepare 2>/dev/null
+  eval 'exec "$brood_file" "$@"' "$brood_streams" '3>&- 4>&- 5>&-'
+}
 brood_stage() {
   brood_index=$1 brood_streams=$2; shift 2
   case $1 in -*/*) brood_file=./$1 ;; -*) brood_find "$1" ;; *) brood_file=$1 ;; esac
-  if [ -z "@{PATH+set}" ] || PATH=/dev/null command -v ls >/dev/null; then brood_find "$brood_file"; fi
+  if [ -n "$brood_pathless" ] || PATH=/dev/null command -v ls >/dev/null; then brood_find "$brood_file"; fi
   shift
-  {
-    { (trap - ${IGNORED}; brood_mark; eval 'exec "$brood_file" "$@"' "$brood_streams" '3>&- 4>&- 5>&-'); echo "=$?"; } 2>&1 |
-      brood_status $brood_index "$brood_file"
-  } 5>&1
+  { { (brood_become "$@"); echo "=$?"; } 2>&1 | brood_status $brood_index "$brood_file"; } 5>&1
 }`;
 
 const EXPORTED_NAMES = `$(awk 'BEGIN { for (name in ENVIRON) if (name ~ /^[A-Za-z_][A-Za-z0-9_]*$/) print name }')`;
@@ -81,12 +84,11 @@ export function commandScript(job: FarJob, token: string): string {
   const lines = [
     `brood_tell() { echo "${token}$*" >&4; echo "${token}$*" >&3; }`,
     'exec 3>&1 4>&2 2>/dev/null',
-    FUNCTIONS.replaceAll('@{', '${'),
-    'brood_stat= brood_last=; [ ! -r /proc/self/stat ] || read -r brood_stat </proc/self/stat',
+    template(FUNCTIONS),
+    'brood_stat=; [ ! -r /proc/self/stat ] || read -r brood_stat </proc/self/stat',
     ...(job.cwd === undefined ? [] : [enter(job.cwd)]),
     ...(job.umask === undefined ? [] : [`umask ${job.umask.toString(8).padStart(3, '0')}`]),
     ...environment(job),
-    `brood_mark() { ${marking(job)}; eval "$brood_last"; }`,
     ...job.stages.map(
       ([program], at) => `brood_find ${quoteForShell(program as string)} || brood_fail ${at} $brood_why`,
     ),
@@ -97,34 +99,42 @@ export function commandScript(job: FarJob, token: string): string {
     job.stages.map((words, at) => stage(job, words, at)).join(' | '),
     'exit 0',
   ];
-  return `{\n${lines.join('\n')}\n}\n`;
+  return scriptOf(lines);
 }
 
 function enter(cwd: string): string {
   // `./` keeps CDPATH, and a name such as `-`, from meaning something else.
   const path = quoteForShell(cwd.startsWith('/') ? cwd : `./${cwd}`);
   const why = `[ -d ${path} ] && brood_fail 0 cwd EACCES; [ -e ${path} ] && brood_fail 0 cwd ENOTDIR`;
-  return `cd ${path} || { ${why}; brood_fail 0 cwd ENOENT; }`;
+  // Without -P the shell would cancel `..` against the name before it, which may be a link, or missing.
+  const flags = cwd.split('/').includes('..') ? '-P ' : '';
+  return `cd ${flags}${path} || { ${why}; brood_fail 0 cwd ENOENT; }`;
 }
 
 /** `export` is built in, so no value is ever an argument of a process. */
-function environment({ env, inheritEnv }: FarJob): string[] {
-  if (inheritEnv && env.size === 0) return [];
+function environment(job: FarJob): string[] {
+  const { env, inheritEnv } = job;
   const changes = [...env].map(([name, value]) => {
     const change = value === undefined ? `unset ${name}` : `export ${name}=${quoteForShell(value)}`;
-    // The keepers split words themselves, so IFS changes only at the last moment.
-    if (name === 'IFS') return `brood_last=${quoteForShell(change)}`;
     return `command ${change} || brood_fail 0 env ${name}`;
   });
-  const clearing = inheritEnv ? [] : [`command unset ${EXPORTED_NAMES}`];
-  // A command that has no PATH is looked up in the far side's own.
-  return ['brood_path=$PATH', ...clearing, ...changes];
+  const start = inheritEnv ? 'TMOUT=$brood_tmout' : 'command unset $brood_names';
+  const path = env.get('PATH');
+  const hasPath = path !== undefined || (inheritEnv && !env.has('PATH'));
+  return [
+    // A command that has no PATH is looked up in the far side's own.
+    `brood_path=${path === undefined ? '$PATH' : quoteForShell(path)} brood_pathless=${hasPath ? '' : 1}`,
+    ...(inheritEnv ? [] : [`brood_names=${EXPORTED_NAMES}`]),
+    `brood_prepare() {\n${[start, ...changes, marking(job)].join('\n')}\n}`,
+    // A trial, so that a variable which the shell refuses keeps every stage from starting.
+    ...(env.size > 0 ? ['(brood_prepare; exit 0) || exit'] : []),
+  ];
 }
 
 /** A daemon that sets its title overwrites its environment, but keeps its limits. Linux does not enforce this one. */
 function marking({ marker, inheritEnv }: FarJob): string {
   if (marker === undefined) return ':';
-  const limit = `[ -z "$brood_stat" ] || ulimit -S -m ${marker / 1024} 2>/dev/null`;
+  const limit = `[ -z "$brood_stat" ] || ulimit -S -m ${marker / 1024}`;
   return inheritEnv ? `export BROOD_TREE="$BROOD_TREE{${marker}}"; ${limit}` : limit;
 }
 

@@ -1,9 +1,8 @@
 import { quoteForShell } from '@brood/core/internal';
+import { scriptOf, template } from './script.ts';
 import { SURVEY, TABLE } from './survey.ts';
 
 export const GUARDIAN_NAME = 'brood-far-guardian';
-
-// In these scripts `@{` stands for the shell's `${`, which a template would take for its own.
 
 /** Each line that we send calls one of these. All but `drop` and `signals` answer with one record. */
 const ORDERS = String.raw`
@@ -126,7 +125,5 @@ watchdog=$!
 trap finish HUP TERM URG
 while read -r order; do eval "$order"; done
 finish`;
-  const functions = (TABLE + ORDERS + LAST_RITES).replaceAll('@{', '${');
-  // The shell reads all of a group before it runs any, so what we send after its greeting is left for `read`.
-  return `{\nrules=${quoteForShell(SURVEY)}${functions}${main}\n}\n`;
+  return scriptOf([`rules=${quoteForShell(SURVEY)}`, template(TABLE + ORDERS + LAST_RITES), main]);
 }
