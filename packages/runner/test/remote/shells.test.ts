@@ -1,7 +1,10 @@
+import { chmodSync } from 'node:fs';
 import { SpawnError } from '@brood/runner';
 import { through } from '@brood/runner/remote';
 import { expect, test } from 'vitest';
-import { rejection } from '../../../../test-support/processes.ts';
+import { rejection, until } from '../../../../test-support/processes.ts';
+import { scratch } from '../../../../test-support/scratch.ts';
+import { sleepersOf } from '../../../../test-support/sleepers.ts';
 
 /** A far side whose `sh` is bash, and which has these variables. */
 const withBash = (...variables: string[]) =>
@@ -28,4 +31,14 @@ test('a variable that the shell keeps for itself is a SpawnError', async () => {
   const error = await rejection(far.capture(['true'], { env: { PPID: 1 } }));
   expect(error).toBeInstanceOf(SpawnError);
   expect(error.message).toContain('does not let the variable PPID be changed');
+});
+
+test('a script with no #! line, which bash runs in its own fork, is stopped', async () => {
+  const { sleep, pids } = sleepersOf();
+  const script = scratch({ script: `${sleep}; echo survived` })('script');
+  chmodSync(script, 0o755);
+  await using far = withBash();
+  const child = far.start([script], { capture: true });
+  await until(() => pids().length === 1);
+  expect(await child.stop()).toMatchObject({ signal: 'SIGTERM', stdout: '' });
 });

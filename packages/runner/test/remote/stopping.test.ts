@@ -54,6 +54,13 @@ test('a stop ends a command whose output nobody reads', async () => {
   expect((await child.stop()).signal).toBe('SIGTERM');
 });
 
+test("a command that has a word like its keepers' name is stopped all the same", async () => {
+  const { sleep, pids } = sleepersOf();
+  const child = farRunner().start(['sh', '-c', `${sleep}; exit 0`, 'brood-command']);
+  await until(() => pids().length === 1);
+  expect((await child.stop()).signal).toBe('SIGTERM');
+});
+
 test('kill() sends one signal, and the command may go on', async () => {
   const line = "trap 'echo got' USR1; echo set; until read -r word; do :; done; echo $word";
   const child = farRunner().start(line, { capture: true, stdin: 'pipe' });

@@ -1,5 +1,6 @@
 import { quoteForShell } from '@brood/core/internal';
 import { scriptOf, template } from './script.ts';
+import { TELLER_NAME } from './survey.ts';
 
 /** What the far side is to run. */
 export interface FarJob {
@@ -19,10 +20,19 @@ export interface FarJob {
 /** The keepers ignore these, since a command may send them to its own process group, which is theirs too. */
 const IGNORED = 'HUP INT QUIT TERM USR1 USR2 ALRM PIPE';
 
+/**
+ * A command may leave a stream non-blocking and full, so a record that could not be written is tried until it fits.
+ * SIGPIPE ends that once the reader has gone. Where that signal cannot be had, the record is given up.
+ */
+const INSIST = `sh -c 'kill -s PIPE $$' || until echo "$brood_record"; do sleep 0.05 || sleep 1; done`;
+
 // Every name begins with brood_, so that no variable of the command's is touched. Those are set only in the fork that
 // becomes the command, since some, such as IFS and TMOUT, would change what the keepers do. A BusyBox that finds `ls`
 // with no PATH would run such programs within its own fork, and so is given a path.
 const FUNCTIONS = `
+brood_send() {
+  echo "$1" || (trap - PIPE; export brood_record="$1"; exec sh -c ${quoteForShell(INSIST)} ${TELLER_NAME})
+}
 brood_fail() { brood_tell failed "$@"; exit 1; }
 brood_hello() { brood_tell hello $$ "@{20-}"; }
 brood_try() {
@@ -82,7 +92,7 @@ const EXPORTED_NAMES = `$(awk 'BEGIN { for (name in ENVIRON) if (name ~ /^[A-Za-
  */
 export function commandScript(job: FarJob, token: string): string {
   const lines = [
-    `brood_tell() { echo "${token}$*" >&4; echo "${token}$*" >&3; }`,
+    `brood_tell() { brood_send "${token}$*" >&4; brood_send "${token}$*" >&3; }`,
     'exec 3>&1 4>&2 2>/dev/null',
     template(FUNCTIONS),
     'brood_stat=; [ ! -r /proc/self/stat ] || read -r brood_stat </proc/self/stat',

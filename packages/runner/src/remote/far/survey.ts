@@ -1,5 +1,11 @@
-/** An argument of the shell that runs a command. Its forks have it too, and so are told from the command's own. */
-export const KEEPER_NAME = 'brood-command';
+/**
+ * An argument of the shell that runs a command. Its forks have it too, and so are told from the command's own. It is
+ * random, so that no command has it by chance.
+ */
+export const KEEPER_NAME = `brood-command-${process.getBuiltinModule('node:crypto').randomBytes(6).toString('hex')}`;
+
+/** The last argument of a keeper whose children are keepers too, whatever they are called. */
+export const TELLER_NAME = `${KEEPER_NAME}-teller`;
 
 /** Prints the process table for SURVEY. grep names the file on each line, so no process's name can forge one. */
 export const TABLE = `
@@ -11,14 +17,15 @@ table() {
   grep -as '' /proc/[0-9]*/stat /dev/null
   grep -aso 'BROOD_TREE=[{}0-9]*' /proc/[0-9]*/environ /dev/null
   grep -s '^Max resident set  *[0-9]' /proc/[0-9]*/limits /dev/null
-  grep -aso ${KEEPER_NAME} /proc/[0-9]*/cmdline /dev/null
+  grep -aso '${KEEPER_NAME}[a-z-]*' /proc/[0-9]*/cmdline /dev/null
   [ -z "$attached" ] || ls -l /proc/[0-9]*/fd/[12]
 }`;
 
 /**
  * The rules of core's tree/membership.ts, in awk: a tree is what its claims cover, what has its marker, and in turn
  * the children, groups and sessions of those. A claim is `pid:start`, so that a pid which was reused is no member.
- * The root and its forks are the tree's keepers, which must outlive a stop to tell how the command ended.
+ * The root and its forks are the tree's keepers, which must outlive a stop to tell how the command ended. A fork that
+ * has the marker is the command: bash runs a script that has no `#!` line without executing anything.
  *
  * For each line `tree ID ROOT REACH MARKER CLAIMS…` it prints `seen ID 'CLAIMS' 'MEMBERS' 'KEEPERS' 'EMPTY GROUP'`.
  * Parents come first: a shell that saw its child die before it was signalled itself would go on to its next command.
@@ -32,8 +39,10 @@ function take(pid) { if ((pid in start) && !(pid in found)) { found[pid] = 1; qu
 function takeLed(id,  list, count) {
   if (reach != "roots") for (count = split(led[id], list, " "); count > 0; count--) take(list[count])
 }
+function noteName(pid) { named[pid] = 1; if (/${TELLER_NAME}$/) tellers[pid] = 1 }
+function isMarked(pid) { return (pid in marks) && index(marks[pid], marker) }
 function isKeeper(pid,  depth) {
-  while (pid != root && (pid in named) && depth++ < 9) pid = parent[pid]
+  while (pid != root && ((pid in named) || (parent[pid] in tellers)) && !isMarked(pid) && depth++ < 9) pid = parent[pid]
   return pid == root && hasRoot
 }
 function depthOf(pid,  depth) {
@@ -49,7 +58,7 @@ function hasLetGo(pid, by,  fd, isOwn) {
   return isOwn
 }
 function survey(line,  word, words, at, claim, pid, list, count, claims, members, keepers, isLed) {
-  words = split(line, word, " "); root = word[3]; reach = word[4]; last = hasRoot = 0
+  words = split(line, word, " "); root = word[3]; reach = word[4]; marker = word[5]; last = hasRoot = 0
   split("", found); split("", gone); split("", homes)
   for (at = 6; at <= words; at++) {
     split(word[at], claim, ":"); pid = claim[1]
@@ -58,7 +67,7 @@ function survey(line,  word, words, at, claim, pid, list, count, claims, members
   }
   for (pid in found) homes[session[pid]] = 1
   if (reach != "roots") for (pid in marks) {
-    if ((pid in start) && index(marks[pid], word[5]) && (reach == "all" || (session[pid] in homes))) take(pid)
+    if ((pid in start) && isMarked(pid) && (reach == "all" || (session[pid] in homes))) take(pid)
   }
   for (at = 1; at <= last; at++) {
     pid = queue[at]; takeLed(pid)
@@ -85,14 +94,14 @@ $1 == "tree" { trees[++treeCount] = $0; next }
 !proc {
   if ($1 $2 $3 !~ /^[0-9]+$/ || ($1 in start)) next
   add($1, $4 ~ /^Z/, $2, $3, $3, $6 $7 $8 $9)
-  if (/ ${KEEPER_NAME}$/) named[$1] = 1
+  if (/ ${KEEPER_NAME}[a-z-]*$/) noteName($1)
   next
 }
 /^l/ { split($0, part, "/"); sub(/^[^>]*> /, ""); output[part[3], part[5] + 0] = $0; next }
 !/^\/proc\/[0-9]+\// { next }
 { split($0, part, "/") }
 part[4] ~ /^stat:/ { if (sub(/^.*\) /, "")) add(part[3], $1 ~ /[ZX]/ && $18 < 2, $2, $3, $4, $20); next }
-part[4] ~ /^cmdline:/ { named[part[3]] = 1; next }
+part[4] ~ /^cmdline:/ { noteName(part[3]); next }
 { marks[part[3]] = marks[part[3]] $0 }
 END {
   if (!(self in start)) exit
