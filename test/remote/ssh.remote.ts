@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { runWithCapture } from '@brood/runner';
 import { ConnectionError, ssh } from '@brood/runner/remote';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { writeFiles } from '../../test-support/files.ts';
@@ -134,6 +135,32 @@ test("a jump host and a config's wish for a terminal or a command of its own do 
   writeFileSync(config, readFileSync(config, 'utf8') + extra);
   await using far = ssh('far', { sshArgs: server.args });
   expect([await far.capture(['cat'], { input: 'a\r\n\x04b' }), server.logins()]).toEqual(['a\r\n\x04b', 2]);
+});
+
+test.each(['a stop', 'our death'])('a ProxyCommand that hangs does not outlive %s', async (ending) => {
+  const { sleep, pids } = sleepersOf();
+  const sshArgs = ['-F', '/dev/null', '-o', `ProxyCommand=${sleep}`];
+  const { child, ended } = startProgram(`${importing(sshArgs)}
+    const command = far.start(['true'], { stdin: 'ignore' });
+    process.stdin.resume().on('end', () => command.stop());`);
+  await until(() => pids().length === 1);
+  if (ending === 'a stop') child.stdin?.end();
+  else child.kill('SIGKILL');
+  await ended;
+  await until(() => pids().length === 0);
+});
+
+test("the master that a jump host's config keeps outlives a link that is given up", async () => {
+  await using server = await startSshd();
+  const config = join(server.home, 'ssh_config');
+  const shared = `Host jump\nControlMaster auto\nControlPersist 60\nControlPath ${server.home}/jump\n`;
+  writeFileSync(config, `${readFileSync(config, 'utf8')}${shared}Host far\nProxyJump jump\n`);
+  const relay = await relayTo(server.port);
+  const far = ssh('far', { sshArgs: [...server.args, ...relay.args] });
+  await far.capture(['true']);
+  relay.freeze();
+  await far[Symbol.asyncDispose]();
+  expect(await runWithCapture(['ssh', ...server.args, '-O', 'exit', 'jump'])).toMatchObject({ ok: true });
 });
 
 test('a cut link is a ConnectionError, the far tree ends, and the next command connects anew', async () => {

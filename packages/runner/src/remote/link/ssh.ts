@@ -5,11 +5,17 @@ import type { Route, Transport } from './transport.ts';
 const WITH_VALUE = 'BbcDEeFIiJLlmOoPpQRSWw';
 /** Those that would take away the far shell, its three streams or the shared connection. */
 const UNFIT = 'fGMNnOQSstVW';
+/** The settings that do the same. They cannot be overridden, since ssh before 8.7 refuses their names. */
+const UNFIT_SETTING =
+  /^\W*(?:(?:ForkAfterAuthentication|StdinNull)\W+(?:yes|true)|SessionType\W+(?:none|subsystem))/i;
 
 /** They come first, since ssh keeps the first value of each. */
 const SETTINGS = ['RemoteCommand=none', 'RequestTTY=no', 'ControlPersist=no'];
 /** For commands. One that the server has no session for makes a connection of its own, and cannot prompt. */
 const SHARING = ['ControlMaster=no', 'BatchMode=yes', 'ClearAllForwardings=yes', 'PermitLocalCommand=no'];
+
+/** A killed ssh leaves its ProxyCommand behind. The master that a jump host's config keeps is a daemon, and stays. */
+const WITH_PROXY = { killDaemons: false } as const;
 
 /** The path of a socket is limited to about 100 bytes, of which ssh needs 17 for itself. */
 const LONGEST_PARENT = 56;
@@ -17,7 +23,8 @@ const LONGEST_PARENT = 56;
 /**
  * Runs the ssh that holds the connection, and then removes the socket's directory, even after our death. That ssh
  * stays in the terminal's foreground to prompt, but ignores Ctrl-C, so that commands can still be stopped through it.
- * It gets a second to pass on our last words, and then SIGTERM, on which it puts the terminal back after a prompt.
+ * After our death the tree gets SIGURG, which only this shell heeds. ssh then has a second to pass on our last words,
+ * before SIGTERM, on which it puts the terminal back after a prompt.
  */
 const HOLDER = `
 folder=$1; shift
@@ -26,7 +33,8 @@ exec 3<&0
 "$@" <&3 3<&- &
 ssh=$!
 exec <&- 3<&- >/dev/null 2>&1
-trap 'sleep 1; kill $ssh; sleep 0.1; kill -s KILL $ssh' TERM
+trap 'sleep 1; kill $ssh; sleep 0.1; kill -s KILL $ssh' URG
+trap : TERM
 wait $ssh; status=$?
 rm -rf "$folder"
 exit $status`;
@@ -59,11 +67,11 @@ export function sshTransport(host: unknown, args: unknown, linkTimeout: number):
     return {
       guardian: (name) => ({
         words: ['/bin/sh', '-c', HOLDER, 'brood-ssh', folder, ...call([socket, 'ControlMaster=yes'], name)],
-        options: { killTree: false, killGrace: 5000 },
+        options: { ...WITH_PROXY, killSignal: 'SIGURG', killGrace: 5000 },
       }),
       command: (name) => ({
         words: call([socket, ...SHARING], name, keepAlive),
-        options: { killTree: false, processGroup: 'new' },
+        options: { ...WITH_PROXY, processGroup: 'new' },
         takesSockets: true,
       }),
       close: () => fs.rmSync(folder, { recursive: true, force: true }),
@@ -108,14 +116,21 @@ function checkArguments(args: unknown = []): string[] {
     const letters = [...word.slice(1)];
     const valued = letters.findIndex((letter) => WITH_VALUE.includes(letter));
     const unfit = letters.slice(0, valued + 1 || undefined).find((letter) => UNFIT.includes(letter));
-    if (unfit)
-      throw new OptionError(`Option sshArgs has -${unfit}, with which ssh cannot carry a command for Brood`);
+    if (unfit) refuseUnfit(`-${unfit}`);
     if (valued < 0) continue;
     const value = word.slice(valued + 2) || words[++at];
     if (value === undefined) throw new OptionError(`Option sshArgs ends with ${word}, which needs a value`);
-    const [fixed] = /^(?:Control(?:Master|Path|Persist)|RemoteCommand|RequestTTY)\b/i.exec(value) ?? [];
-    if (letters[valued] === 'o' && fixed)
-      throw new OptionError(`Option sshArgs sets ${fixed}, which Brood sets itself`);
+    if (letters[valued] === 'o') checkSetting(value);
   }
   return words;
+}
+
+function checkSetting(setting: string): void {
+  if (UNFIT_SETTING.test(setting)) refuseUnfit(setting);
+  const [, fixed] = /^\W*(Control(?:Master|Path|Persist)|RemoteCommand|RequestTTY)\b/i.exec(setting) ?? [];
+  if (fixed) throw new OptionError(`Option sshArgs sets ${fixed}, which Brood sets itself`);
+}
+
+function refuseUnfit(option: string): never {
+  throw new OptionError(`Option sshArgs has ${option}, with which ssh cannot carry a command for Brood`);
 }
