@@ -110,6 +110,15 @@ test("a command's transport that dies takes the far tree with it, and nothing is
   expect(related()).toEqual([]);
 });
 
+test('an idle link that has gone silent is made anew, even if a new call gets through', async () => {
+  const path = scratch();
+  const notingPid = `case $3 in *guardian) echo $$ >${path('link')} ;; esac; exec "$@"`;
+  await using far = through(prefix(notingPid), { linkTimeout: 2000 });
+  await far.capture(['true']);
+  await capture(`kill -STOP $(cat ${path('link')})`);
+  expect(await far.capture(`echo once >>${path('runs')}; cat ${path('runs')}`)).toBe('once\n');
+});
+
 test('with no /proc, a stop still reaches the group and the descendants', async () => {
   const { sleep, pids } = sleepersOf();
   await using far = through(prefix('sed -u s,/proc/,/none/,g | setsid "$@"'));

@@ -61,6 +61,13 @@ test("a command that has a word like its keepers' name is stopped all the same",
   expect((await child.stop()).signal).toBe('SIGTERM');
 });
 
+test('a signal may be given by its other name', async () => {
+  const { sleep, pids } = sleepersOf();
+  const child = farRunner().start(`trap 'exit 7' IO; ${sleep} & wait`, { killSignal: 'SIGPOLL' });
+  await until(() => pids().length === 1);
+  expect((await child.stop()).exitCode).toBe(7);
+});
+
 test('kill() sends one signal, and the command may go on', async () => {
   const line = "trap 'echo got' USR1; echo set; until read -r word; do :; done; echo $word";
   const child = farRunner().start(line, { capture: true, stdin: 'pipe' });

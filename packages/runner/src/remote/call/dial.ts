@@ -21,6 +21,8 @@ export interface Reached {
   readonly link: Link;
   readonly session: Session;
   readonly greeting: string[];
+  /** The link is from before this call, and may have died unnoticed. */
+  readonly mayBeStale: boolean;
 }
 
 /**
@@ -30,13 +32,13 @@ export interface Reached {
 export async function dial(connection: Connection, dialler: Dialler): Promise<Reached | string> {
   const { transport, sessions } = connection;
   const unlessCancelled = <Value>(...waits: Promise<Value>[]) => Promise.race([...waits, dialler.cancelled]);
-  let mayBeStale = connection.link?.wasOpen;
+  let mayBeStale = connection.link?.wasOpen ?? false;
   for (let refusals = 0; !dialler.isCancelled; ) {
     const opening = () => openLink(connection, dialler);
     const link = await unlessCancelled(connection.link ? opening() : inTurn(transport.address, opening));
     if (typeof link !== 'object') return link ?? '';
     const reached = await unlessCancelled(inTurn(link, () => attempt(connection, link, dialler)));
-    if (typeof reached !== 'string') return reached ?? '';
+    if (typeof reached !== 'string') return reached ? { ...reached, link, mayBeStale } : '';
     if (link.failure && mayBeStale) {
       mayBeStale = false;
       continue;
@@ -64,7 +66,11 @@ async function openLink(connection: Connection, dialler: Dialler): Promise<Link 
   }
 }
 
-async function attempt(connection: Connection, link: Link, dialler: Dialler): Promise<Reached | string> {
+async function attempt(
+  connection: Connection,
+  link: Link,
+  dialler: Dialler,
+): Promise<Pick<Reached, 'session' | 'greeting'> | string> {
   if (link.failure || dialler.isCancelled) return '';
   const { connectTimeout } = connection.patience;
   const session = dialler.open(link);
@@ -77,7 +83,7 @@ async function attempt(connection: Connection, link: Link, dialler: Dialler): Pr
   const greeting = await Promise.race([session.greeting, givenUp, dialler.cancelled]);
   cancelDeadline();
   leave();
-  if (greeting) return { link, session, greeting };
+  if (greeting) return { session, greeting };
   const reason = session.carrier.explain(`no shell answered within ${connectTimeout} ms`);
   await session.carrier.close(0);
   // A transport that fails with its link is often the first to tell.

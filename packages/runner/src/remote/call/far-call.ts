@@ -112,7 +112,7 @@ export class FarCall implements Dialler {
     }
     this.#sent.add(signal);
     for (;;) {
-      const members = await this.#tree?.look([signal.slice(3), ...(wake ? ['CONT'] : [])]);
+      const members = await this.#tree?.look(wake ? [signal, 'SIGCONT'] : [signal]);
       // The far shell may not have got as far as the command.
       if (members?.length || this.#hasEnded || this.#link?.failure) return members ?? [];
       await clock.pause(10);
@@ -148,6 +148,10 @@ export class FarCall implements Dialler {
     this.#tree = new FarTree(link, (members) => this.#onSighting(members));
     const isWatched = await this.#tree.watch(greeting.slice(1), this.#errand);
     if (this.isCancelled) return;
+    if (link.failure && reached.mayBeStale) {
+      await session.carrier.close(0);
+      return this.#run();
+    }
     if (!isWatched || link.failure)
       return this.#lose(link.failure ?? 'two calls of the transport do not reach the same processes');
     this.#start(session);
@@ -177,7 +181,7 @@ export class FarCall implements Dialler {
     await Promise.all([link.ask('beat'), this.#within(PARTING_TIME, session.carrier.ended)]);
     if (!isBroken || link.failure) return this.#lose(link.failure ?? session.carrier.explain());
     // We closed a stream, and the transport did not outlive that.
-    await this.#tree?.look(['KILL']);
+    await this.#tree?.look(['SIGKILL']);
     this.#endOutputs();
     this.#end(() => ({ exitCode: null, signal: 'SIGPIPE' }));
   }

@@ -14,6 +14,11 @@ export interface Orders {
   readonly grace: number;
 }
 
+/** Node has two names for these signals, and most shells know only one. */
+const USUAL_NAMES: Record<string, string> = { SIGIOT: 'ABRT', SIGPOLL: 'IO' };
+
+const shellNameOf = (signal: string): string => USUAL_NAMES[signal] ?? signal.replace(/^SIG/, '');
+
 let lastId = 0;
 
 /** A tree that the far guardian watches. Core's rules for stopping drive it, as they do a local one. */
@@ -38,7 +43,7 @@ export class FarTree {
     const [pid, start = ''] = root;
     if (!/^\d+ \d*$/.test(`${pid} ${start}`)) return false;
     const centiseconds = Math.min(Math.ceil(grace / 10), 2 ** 30);
-    const order = `watch ${this.#id} ${pid} '${start}' ${reach} ${marker ?? 'none'} ${signal.slice(3)} ${centiseconds}`;
+    const order = `watch ${this.#id} ${pid} '${start}' ${reach} ${marker ?? 'none'} ${shellNameOf(signal)} ${centiseconds}`;
     return (await this.#link.ask(order))?.[0] === 'ok';
   }
 
@@ -48,10 +53,10 @@ export class FarTree {
   }
 
   /** Sends `signals` to the members, and tells which they were. */
-  look(signals: readonly string[] = []): Promise<Sighting> {
+  look(signals: readonly (NodeJS.Signals | 'sweep')[] = []): Promise<Sighting> {
     this.#pending++;
     const looking = this.#latest.then(async () => {
-      const members = await this.#link.look(this.#id, signals);
+      const members = await this.#link.look(this.#id, signals.map(shellNameOf));
       this.#pending--;
       this.#empties = members?.length === 0 ? this.#empties + 1 : 0;
       this.#members = members ?? [];

@@ -17,8 +17,6 @@ import { refuseLocalOptions } from '../options.ts';
 import { type Errand, FarCall } from './far-call.ts';
 import type { Discretion } from './session.ts';
 
-const VERBS: readonly string[] = ['run', 'runWithCapture', 'capture', 'lines', 'start'];
-
 /** What ssh exits with when it fails. */
 const TRANSPORT_FAILED = 255;
 
@@ -26,7 +24,6 @@ const TRANSPORT_FAILED = 255;
 export function passageOf(connection: Connection, request: Request): Passage {
   const { host } = connection.transport;
   if (connection.isDisposed) throw new OptionError(`The runner for ${host} has been disposed of`);
-  if (!VERBS.includes(request.verb)) throw new OptionError(`${request.verb}() cannot cross to ${host}`);
   if (request.commands.length < request.stages.length)
     throw new OptionError(`A stage of JavaScript cannot cross to ${host}, where the whole pipeline runs`);
   refuseLocalOptions(request.options, host);

@@ -19,7 +19,7 @@ export interface Discretion {
 interface Stream {
   readonly output: FarOutput | undefined;
   readonly records: RecordReader;
-  /** The far shell has spoken, so what follows is the command's. */
+  /** The far shell has spoken, so the login is over. */
   hasBegun: boolean;
   hasEnded: boolean;
   /** How many stages have ended. After the last, all that they wrote to this stream has arrived. */
@@ -45,6 +45,7 @@ export class Session {
   #greet: (record: string[] | undefined) => void = () => {};
   #onOver = (): void => {};
   #onDrained = (): void => {};
+  #hasStarted = false;
   #isHurried = false;
 
   /** `outputs` are by the transport's descriptors. They are not touched before `begin`. */
@@ -88,6 +89,7 @@ export class Session {
 
   /** Lets the job start. */
   begin(): void {
+    this.#hasStarted = true;
     this.carrier.forget();
     this.#streams.forEach(({ output }, at) => {
       output?.connect(this.carrier.readers[at + 1], () => this.#review());
@@ -104,8 +106,8 @@ export class Session {
   #listen(fd: number, token: string, output: FarOutput | undefined, discretion: Discretion): Stream {
     const records = new RecordReader(token, {
       data: (chunk) => {
-        if (stream.hasBegun) output?.deliver(chunk);
-        if (!stream.hasBegun || (fd === 2 && discretion.quotesOutput)) this.carrier.hear(chunk);
+        if (this.#hasStarted) output?.deliver(chunk);
+        if (!this.#hasStarted || (fd === 2 && discretion.quotesOutput)) this.carrier.hear(chunk);
       },
       record: (words) => this.#record(stream, words),
     });
