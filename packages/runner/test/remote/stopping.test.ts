@@ -24,6 +24,16 @@ test('stop() ends the far tree, daemons too, and settles when it has gone', asyn
   expect(await rejection(far.run(['true']))).toBeInstanceOf(OptionError);
 });
 
+test('disposing of the runner aborts a call, even if the command then exits with 0', async () => {
+  const { sleep, pids } = sleepersOf();
+  const far = farRunner();
+  const failure = rejection(far.capture(`trap 'exit 0' TERM; echo part; ${sleep} & wait`));
+  await until(() => pids().length === 1);
+  await far[Symbol.asyncDispose]();
+  expect(await failure).toBeInstanceOf(AbortError);
+  expect(String((await failure).cause)).toContain('was disposed of');
+});
+
 test('an abort sends killSignal, keeps the last words, and kills what is left after killGrace', async () => {
   const { sleep, pids, related } = sleepersOf();
   const aborter = new AbortController();

@@ -101,6 +101,15 @@ test('a command whose reader has gone is stopped or gets SIGPIPE', async () => {
   expect(await child.wait()).toMatchObject(isNative ? { signal: 'SIGPIPE' } : { ok: false });
 });
 
+test('a command that writes nothing more outlives both its readers, and has its own status', async () => {
+  const streams = { stdin: 'pipe', stdout: 'pipe', stderr: 'pipe' } as const;
+  const child = farRunner().start('echo up; read code; exit $code', { ...streams, throwOnError: false });
+  await once(child.stdout, 'data');
+  await Promise.all([child.stdout, child.stderr].map((stream) => once(stream.destroy(), 'close')));
+  child.stdin.end('7\n');
+  expect(await child.wait()).toMatchObject({ exitCode: 7, signal: null });
+});
+
 test('input that fails is not taken for the whole', async () => {
   const path = scratch();
   const far = farRunner();

@@ -5,11 +5,12 @@ const CAPACITY = 64 * 1024;
 
 /** Our end of a far command's stdout or stderr. It exists before the transport that will fill it. */
 export class FarOutput implements Reader {
-  /** Whoever read it has gone, while the command might still write. */
+  /** The command wrote after its reader had gone, so the transport's stream was closed. */
   isBroken = false;
   #listener: ReadListener | undefined;
   #source: Reader | undefined;
   #onBroken: (() => void) | undefined;
+  #isClosed = false;
   #isPaused = false;
   #isHurried = false;
   #overflow = 0;
@@ -23,10 +24,15 @@ export class FarOutput implements Reader {
   connect(source: Reader | undefined, onBroken: () => void): void {
     this.#source = source;
     this.#onBroken = onBroken;
-    if (this.isBroken) this.close();
   }
 
   deliver(chunk: Buffer): void {
+    if (this.#isClosed) {
+      this.isBroken = true;
+      this.#source?.close();
+      this.#onBroken?.();
+      return;
+    }
     if (this.#isPaused) this.#overflow += chunk.length;
     this.#listener?.data(chunk);
     this.#apply();
@@ -62,11 +68,11 @@ export class FarOutput implements Reader {
   /** The link keeps this process alive. */
   keepAlive(): void {}
 
+  /** The transport's stream stays open until the command next writes to it, since the status comes that way too. */
   close(): void {
     this.#listener = undefined;
-    this.isBroken ||= !this.#hasEnded;
-    this.#source?.close();
-    this.#onBroken?.();
+    this.#isClosed = true;
+    this.pause(false);
   }
 
   #apply(): void {

@@ -1,4 +1,5 @@
 import {
+  type Cause,
   checkWord,
   DEFAULT_KILL_GRACE,
   DEFAULT_KILL_SIGNAL,
@@ -67,7 +68,7 @@ export function passageOf(connection: Connection, request: Request): Passage {
         await Promise.all(calls.map((call) => call.close()));
         return outcome;
       });
-      const user = { ended, stop: () => started.stop({ kind: 'stop' }) };
+      const user = { ended, stop: () => started.stop(causeOfDisposal(request, host)) };
       connection.users.add(user);
       const { results, cause } = await ended;
       connection.users.delete(user);
@@ -79,6 +80,12 @@ export function passageOf(connection: Connection, request: Request): Passage {
       };
     },
   };
+}
+
+/** A caller that has no handle did not ask for a stop, and must not take a clean exit for the command's success. */
+function causeOfDisposal({ verb }: Request, host: string): Cause {
+  if (verb === 'start') return { kind: 'stop' };
+  return { kind: 'abort', reason: new Error(`The runner for ${host} was disposed of`) };
 }
 
 function settingsOf({ options }: Request): Omit<Errand, keyof Discretion | 'onLoss' | 'onInputFailure'> {
