@@ -5,11 +5,14 @@ import {
   capture,
   FailedError,
   isolate,
+  lines,
   ProcessIOError,
   run,
+  runWithCapture,
   SignaledError,
   SpawnError,
   secret,
+  start,
 } from '@brood/runner';
 import { rejection } from '../support/rejection.js';
 
@@ -68,6 +71,10 @@ export default {
     const absent = ['brood-no-such-program'];
     const calls = [
       [run, absent],
+      [runWithCapture, absent],
+      [capture, absent],
+      [(command) => start(command).wait(), absent],
+      [(command) => lines(command).next(), absent],
       [spawnAndWait, absent],
       [replaceProcess, absent],
       [isolate, 'no function'],

@@ -41,10 +41,10 @@ export function verbsOf(
     };
   };
   const verbs: Verbs = {
-    run: (command, options) => settle(prepare('run', command, options)),
-    runWithCapture: (command, options) => settle(prepare('runWithCapture', command, options)),
+    run: (command, options) => settle(begin(prepare('run', command, options))),
+    runWithCapture: (command, options) => settle(begin(prepare('runWithCapture', command, options))),
     capture: (command, options) =>
-      settle(prepare('capture', command, options)).then(
+      settle(begin(prepare('capture', command, options))).then(
         (result) => (result as RunResult & CapturedOutput).stdout,
       ),
     lines: (command, options) => new LineIterator(prepare('lines', command, options), options?.delimiter),
@@ -54,9 +54,18 @@ export function verbsOf(
   return verbs;
 }
 
-async function settle(start: () => Launched): Promise<RunResult> {
-  const { execution, verdict } = start();
-  execution.keepAlive(true);
+/** Apart from `settle`, so that no verb launches in a tail call: Bun would drop the frame that marks the call's site. */
+function begin(start: () => Launched): Launched['verdict'] {
+  try {
+    const { execution, verdict } = start();
+    execution.keepAlive(true);
+    return verdict;
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+async function settle(verdict: Launched['verdict']): Promise<RunResult> {
   const { result, thrown } = await verdict;
   if (thrown) throw thrown.error;
   return result;
