@@ -8,6 +8,8 @@ const { Module } = process.getBuiltinModule('node:module');
 
 /** V8 compiles a function when it is first called, so each of this many runs adds to the cache what it has used. */
 const LEARNING_RUNS = 5;
+/** A run is taken as it is after this many milliseconds. In time, V8 drops the bytecode that only the start needed. */
+const LEARNING_TIME = 500;
 
 const file = join(import.meta.dirname, 'program.cjs');
 const key = readFileSync(file);
@@ -26,9 +28,11 @@ function readEntry(): { runs: number; bytecode: Buffer } | undefined {
     : undefined;
 }
 
-function writeEntry(script: Script, runs: number): void {
+function writeEntry(script: Script, runs: number, known: Buffer | undefined): void {
   try {
-    const bytecode = script.createCachedData();
+    const made = script.createCachedData();
+    // If there is less than before, V8 has dropped some already.
+    const bytecode = known && known.length > made.length ? known : made;
     writeAtomically(entry(), Buffer.concat([key, Buffer.of(runs), bytecode, bytecode]));
   } catch {
     // A cache that cannot be written costs only time.
@@ -40,8 +44,15 @@ const script = new (process.getBuiltinModule('node:vm').Script)(source, {
   filename: file,
   cachedData: found?.bytecode,
 });
-const runs = found && !script.cachedDataRejected ? found.runs : 0;
-if (runs < LEARNING_RUNS) process.once('exit', () => writeEntry(script, runs + 1));
+const { runs = 0, bytecode } = (script.cachedDataRejected ? undefined : found) ?? {};
+if (runs < LEARNING_RUNS) {
+  const learn = (): void => {
+    process.off('exit', learn);
+    writeEntry(script, runs + 1, bytecode);
+  };
+  process.on('exit', learn);
+  setTimeout(learn, LEARNING_TIME).unref();
+}
 
 // The parts that load on first use require the program, and must get this copy of it.
 const program = Object.assign(new Module(file), { filename: file, loaded: true });

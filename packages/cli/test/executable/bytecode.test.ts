@@ -4,11 +4,15 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BROOD, printing, project } from '../support/project.ts';
 
+function entryIn(home) {
+  const name = readdirSync(home('.cache/brood')).find((each) => each.startsWith('bytecode-'));
+  return home(`.cache/brood/${name}`);
+}
+
 async function warmed() {
   const { output, home } = project({ '.brood.ts': printing('right') });
   await output('');
-  const name = readdirSync(home('.cache/brood')).find((each) => each.startsWith('bytecode-'));
-  return { output, entry: home(`.cache/brood/${name}`) };
+  return { output, entry: entryIn(home) };
 }
 
 test("the executable's bytecode is accepted, and after a few runs no longer rewritten", async () => {
@@ -17,6 +21,35 @@ test("the executable's bytecode is accepted, and after a few runs no longer rewr
   const { mtimeMs } = statSync(entry);
   expect(await output('')).toBe('right');
   expect(statSync(entry).mtimeMs).toBe(mtimeMs);
+});
+
+test('a run in which V8 drops unused bytecode does not take it from the cache', () => {
+  const { path, home, env } = project({
+    '.brood.js': `import { tool } from '@brood/cli';
+      export default tool({ run: ({ env }) => void (env.COLLECT && globalThis.gc()) });`,
+  });
+  const sizeAfterRun = (extra) => {
+    const command = ['--expose-gc', '--stress-flush-code', BROOD];
+    expect(spawnSync(process.execPath, command, { env: { ...env, ...extra }, cwd: path() }).status).toBe(0);
+    return statSync(entryIn(home)).size;
+  };
+  sizeAfterRun();
+  const before = sizeAfterRun();
+  expect(sizeAfterRun({ COLLECT: 'yes' })).toBeGreaterThanOrEqual(before);
+});
+
+test('a long run keeps the bytecode of its start while it is still running', async () => {
+  const { output } = project({
+    '.brood.js': `import { readdirSync } from 'node:fs';
+      import { setTimeout } from 'node:timers/promises';
+      import { tool } from '@brood/cli';
+      export default tool({ async run({ env, print }) {
+        const kept = () => readdirSync(env.HOME + '/.cache/brood').some((name) => name.startsWith('bytecode-'));
+        for (let left = 500; left > 0 && !kept(); left--) await setTimeout(20);
+        print(kept() ? 'kept' : 'not kept');
+      } });`,
+  });
+  expect(await output('')).toBe('kept');
 });
 
 test.each([
