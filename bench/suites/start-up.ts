@@ -120,7 +120,7 @@ export default tool({ truncateLoadPath: true, run: ({ print }) => print(word) })
   const costs = await againstEmpty(lab, 61, [
     [few, among(10)],
     [many, among(1000)],
-    ['brood, a tool that imports a file', linked()],
+    ['brood, with an import', linked()],
     ['npm run', starting(lab, ['npm', 'run', '--silent', 'hi'], 'hi\n', dirname(manifest))],
     ['zx', script('zx', 'zx.mjs', "echo('hi');")],
     ['tsx', script('tsx', 'tsx.ts', "const word: string = 'hi';\nconsole.log(word);")],
