@@ -147,8 +147,10 @@ describe('an interactive command', () => {
   });
 
   test('that dies of it has failed, and the tool may go on', async () => {
+    // The program says that it is ready. The shell would take a Ctrl-C between two commands, and go on.
+    const line = JSON.stringify("exec perl -le 'print q(ready); sleep 300'");
     const session = open(
-      "print((await exec.run('echo ready; exec sleep 300', { interactive: true, throwOnError: false })).signal);",
+      `print((await exec.run(${line}, { interactive: true, throwOnError: false })).signal);`,
     );
     await session.shows(/ready/);
     session.type(CTRL_C);
