@@ -25,8 +25,11 @@ export default tool({
       await exec.run(['chown', '-R', `${NOBODY}:${NOBODY}`, scratch]);
     }
     const user = isRoot ? { uid: NOBODY, gid: NOBODY } : {};
+    // `npm start` has named root's cache and settings.
+    const ofNpm = Object.keys(process.env).filter((name) => isRoot && name.startsWith('npm_'));
+    const own = { ...Object.fromEntries(ofNpm.map((name) => [name, undefined])), HOME: scratch };
     const node = (words: readonly string[], env = {}): Promise<unknown> =>
-      exec.run([process.execPath, ...words], { ...user, cwd, env: { HOME: scratch, ...env } });
+      exec.run([process.execPath, ...words], { ...user, cwd, env: { ...own, ...env } });
 
     await node(['node_modules/vitest/vitest.mjs', 'run', ...(args.length > 0 ? args : TREE_TESTS)]);
     for (const BROOD_ENGINE of args.length > 0 ? [] : ['native', 'portable'])

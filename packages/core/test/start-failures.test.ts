@@ -53,6 +53,17 @@ describe.each([{}, { umask: 0o22 }])('with %j, a failure to start names its true
     expect(error).toMatchObject({ code: 'BROOD_SPAWN', cause: { code } });
     expect(child.result).toMatchObject({ ok: false, pid: undefined, exitCode: null, effectiveCode });
   });
+
+  test('a program is missing, and not denied, when a folder of PATH is closed', async () => {
+    const closed = scratch()();
+    chmodSync(closed, 0o600);
+    const options = JSON.stringify({ ...route, cwd: '/', env: { PATH: `${closed}:/usr/bin` } });
+    const { stdout } = await runProgram(`import { spawnAndWait } from '@brood/core';
+      await spawnAndWait(['true']);
+      if (process.getuid() === 0) process.setuid(65534);
+      await spawnAndWait(['no-such-program'], ${options}).catch((error) => console.log(error.cause.code));`);
+    expect(stdout).toBe('ENOENT\n');
+  });
 });
 
 describe('a SpawnError', () => {

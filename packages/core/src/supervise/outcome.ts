@@ -1,7 +1,7 @@
 import { showWord } from '../checking/quote.ts';
 import { mask } from '../checking/secret.ts';
 import type { Ending } from '../engine/engine.ts';
-import { SpawnError } from '../errors.ts';
+import { namedError, SpawnError } from '../errors.ts';
 import { DEFAULT_KILL_SIGNAL } from '../options/spawn-options.ts';
 import type { StartFailure } from '../plan/start-failure.ts';
 import { codeOfSignal, type Result } from '../result.ts';
@@ -27,7 +27,9 @@ export interface Outcome {
 export function spawnCause(failure: StartFailure, job: Job, stage: number): Cause & { kind: 'spawn' } {
   const { plan, engine, shown } = job.stages[stage] as PlannedStage;
   const { reason, code } = explain(failure, plan, job.secrets, engine.virtual);
-  const { cause } = failure;
+  // A search ends in EACCES if any folder of PATH is closed to us, though it has found no program.
+  const isMissing = code === 127 && failure.cause.code === 'EACCES' && !plan.program.includes('/');
+  const cause = isMissing ? namedError('ENOENT', failure.cause.syscall ?? 'spawn') : failure.cause;
   // Node's own error lists the arguments, with any secrets among them.
   const bare = Object.assign(new Error(bounded(mask(cause.message, job.secrets))), {
     code: cause.code,
