@@ -25,9 +25,9 @@ export default tool({
       await exec.run(['chown', '-R', `${NOBODY}:${NOBODY}`, scratch]);
     }
     const user = isRoot ? { uid: NOBODY, gid: NOBODY } : {};
-    // `npm start` has named root's cache and settings.
-    const ofNpm = Object.keys(process.env).filter((name) => isRoot && name.startsWith('npm_'));
-    const own = { ...Object.fromEntries(ofNpm.map((name) => [name, undefined])), HOME: scratch };
+    // These name root's shell, and npm's cache and settings.
+    const ofRoot = Object.keys(process.env).filter((name) => isRoot && /^(SHELL$|npm_)/.test(name));
+    const own = { ...Object.fromEntries(ofRoot.map((name) => [name, undefined])), HOME: scratch };
     const node = (words: readonly string[], env = {}): Promise<unknown> =>
       exec.run([process.execPath, ...words], { ...user, cwd, env: { ...own, ...env } });
 

@@ -46,7 +46,7 @@ const PROGRAMS: Record<string, Program> = {
     hides: process.getuid?.() !== 0,
   },
   tmux: {
-    line: `tmux -f /dev/null -S socket new -d -P -F '#{pid}' "exec $SLEEP" >pid && $SLEEP`,
+    line: `tmux -f /dev/null -S socket new -d -P -F '#{pid}' $SLEEP >pid && $SLEEP`,
     processes: 3,
   },
   make: { line: 'make -j', files: { Makefile: 'all: a b c\na b c:\n\t$(SLEEP); :\n' }, processes: 3 },

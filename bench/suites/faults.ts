@@ -49,7 +49,7 @@ const FAULTS: readonly Fault[] = [
   },
   {
     name: 'A timeout spares a shared tmux server (see `killDaemons`)',
-    line: (sleep) => `tmux -f /dev/null -S s new -d 'exec ${sleep}'; exec sleep 5`,
+    line: (sleep) => `tmux -f /dev/null -S s new -d ${sleep}; exec sleep 5`,
     options: soon,
     spares: true,
   },

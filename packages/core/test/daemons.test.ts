@@ -77,12 +77,13 @@ describe.each(Object.entries(STOPPERS))('%s', (_, begin) => {
     "with killDaemons: %s, a tmux server's other work is stopped likewise",
     async (killDaemons) => {
       const tmux = ['-f', '/dev/null', '-S', scratch()('socket')];
-      const line = `tmux ${tmux.join(' ')} new -d -P -F '#{pid}' 'exec sleep 300'; sleep 300`;
+      // tmux runs several words itself. One word would go to the account's shell, which may be `nologin`.
+      const line = `tmux ${tmux.join(' ')} new -d -P -F '#{pid}' sleep 300; sleep 300`;
       const { firstLine, stop } = begin(line, { killDaemons });
       const server = Number(await firstLine);
       const other = sleepers();
       onTestFinished(() => killOwn(server));
-      execFileSync('tmux', [...tmux, 'new', '-d', `exec ${other.sleep}`]);
+      execFileSync('tmux', [...tmux, 'new', '-d', ...other.sleep.split(' ')]);
       await other.number(1);
       await stop();
       expect([isAlive(server), other.pids().length]).toEqual(killDaemons ? [false, 0] : [true, 1]);
