@@ -10,13 +10,21 @@ export function isAlive(pid: number) {
   }
 }
 
+let abandoned = 0;
+
 /** Polls until `condition` gives a truthy value, and returns it. The test's own timeout is the limit. */
 export async function until<Value>(condition: () => Value | Promise<Value>) {
-  for (;;) {
+  for (const before = abandoned; abandoned === before; await setTimeout(5)) {
     const value = await condition();
     if (value) return value;
-    await setTimeout(5);
   }
+  // Its test has been reported, and must neither go on nor fail again during another.
+  return new Promise<never>(() => {});
+}
+
+/** Ends every `until` that is under way. */
+export function abandonPolling() {
+  abandoned++;
 }
 
 /** Whether `condition` comes true within `limit` milliseconds, for checks that have no test's timeout around them. */

@@ -34,6 +34,7 @@ test("the repository's configuration fails a test for each kind of leak, and no 
     'leaves a descriptor': expect.stringMatching(/descriptor \d+: .*leaky\.fixture\.ts/),
     'leaves a timer': expect.stringMatching(/timer of 303000 ms, set at .*leaky\.fixture\.ts/),
     'leaves a listener': expect.stringContaining("listener for 'SIGUSR2' on process"),
+    'times out while it polls': expect.not.stringMatching(/^passed$|Left behind/),
     'cleans up when it has finished': 'passed',
     'ends first': 'passed',
     'ends last': 'passed',
