@@ -54,17 +54,45 @@ describe.each([{}, { umask: 0o22 }])('with %j, a failure to start names its true
     expect(child.result).toMatchObject({ ok: false, pid: undefined, exitCode: null, effectiveCode });
   });
 
-  test('a program is missing, and not denied, when a folder of PATH is closed', async () => {
-    const closed = scratch()();
-    chmodSync(closed, 0o600);
-    const options = JSON.stringify({ ...route, cwd: '/', env: { PATH: `${closed}:/usr/bin` } });
-    const { stdout } = await runProgram(`import { spawnAndWait } from '@brood/core';
-      await spawnAndWait(['true']);
+  test.each([
+    ['no-such-program', { env: { PATH: 'closed:/usr/bin' } }, 'was not found in PATH', 'ENOENT', 127],
+    ['closed/tool', {}, 'closed/tool is inside a directory that may not be entered', 'EACCES', 126],
+    ['./link', {}, './link is inside a directory that may not be entered', 'EACCES', 126],
+    ['./script', {}, './script cannot be run: permission denied', 'EACCES', 126],
+    ['true', { cwd: 'closed' }, 'the working directory closed may not be entered', 'EACCES', 126],
+    ['true', { cwd: 'closed/sub' }, 'closed/sub is inside a directory that may not be', 'EACCES', 126],
+  ])('past a closed directory: $2', async (program, options, reason, code, effectiveCode) => {
+    const path = scratch({ 'closed/tool': '', 'closed/sub/file': '', script: '#!closed/tool\n' });
+    symlinkSync('closed/tool', path('link'));
+    for (const name of ['.', 'closed/tool', 'script']) chmodSync(path(name), 0o755);
+    chmodSync(path('closed'), 0o600);
+    const { stdout } = await runProgram(`import { spawn, spawnAndWait } from '@brood/core';
+      await spawnAndWait(['true'], ${JSON.stringify(route)});
+      process.chdir(${JSON.stringify(path())});
       if (process.getuid() === 0) process.setuid(65534);
-      await spawnAndWait(['no-such-program'], ${options}).catch((error) => console.log(error.cause.code));`);
-    expect(stdout).toBe('ENOENT\n');
+      const child = spawn(['${program}'], ${JSON.stringify({ ...route, ...options })});
+      const { message, cause } = await child.wait().catch((error) => error);
+      console.log(JSON.stringify([message, cause.code, child.result.effectiveCode]));`);
+    chmodSync(path('closed'), 0o700);
+    expect(JSON.parse(stdout)).toEqual([expect.stringContaining(reason), code, effectiveCode]);
   });
 });
+
+test.each([{}, { umask: 0o22 }, { inheritEnv: false }])(
+  'with %j, a command starts though our own directory is closed',
+  async (route) => {
+    const folder = scratch()();
+    const { stdout, stderr } = await runProgram(`import { chmodSync } from 'node:fs';
+      import { spawnAndWait } from '@brood/core';
+      await spawnAndWait(['true'], ${JSON.stringify(route)});
+      process.chdir(${JSON.stringify(folder)});
+      chmodSync('.', 0o600);
+      if (process.getuid() === 0) process.setuid(65534);
+      await spawnAndWait(['echo', 'ran'], ${JSON.stringify(route)});`);
+    chmodSync(folder, 0o700);
+    expect([stdout, stderr]).toEqual(['ran\n', '']);
+  },
+);
 
 describe('a SpawnError', () => {
   test("has the command's name, its line, and the caller's stack", async () => {

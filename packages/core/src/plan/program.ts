@@ -1,6 +1,6 @@
 import { namedError } from '../errors.ts';
 import { fs, path } from '../system/builtins.ts';
-import { DEFAULT_PATH, inspect, isRunnable, searchPath } from '../system/paths.ts';
+import { DEFAULT_PATH, inspect, isBarred, isRunnable, searchPath } from '../system/paths.ts';
 import { buildEnvironment, variableOf } from './environment.ts';
 import type { Plan } from './plan.ts';
 import { StartFailure } from './start-failure.ts';
@@ -43,9 +43,15 @@ export function requireProgram(plan: Plan): string {
   const interpreter =
     found && process.platform !== 'win32' ? interpreterOf(seenFromHere(plan, found)) : undefined;
   const lacksInterpreter = interpreter && !inspect(seenFromHere(plan, interpreter), fs.lstatSync);
-  const folder = inspect(folderOf(plan));
-  if (found && !lacksInterpreter && folder?.isDirectory()) return found;
-  const isDenied = !found && candidatePaths(plan).some((candidate) => inspect(seenFromHere(plan, candidate)));
+  // Our own directory is inherited and not entered, so it may be closed.
+  const enters = plan.cwd !== undefined || plan.chroot !== undefined;
+  const folder = enters ? inspect(folderOf(plan)) : undefined;
+  if (found && !lacksInterpreter && (!enters || folder?.isDirectory())) return found;
+  // A closed folder of PATH is passed over, as by a shell.
+  const named = [plan.program.includes('/') && plan.program, interpreter, enters && '.'];
+  const isDenied =
+    named.some((file) => file && isBarred(seenFromHere(plan, file))) ||
+    (!found && candidatePaths(plan).some((candidate) => inspect(seenFromHere(plan, candidate))));
   const code = folder?.isDirectory() === false ? 'ENOTDIR' : isDenied ? 'EACCES' : 'ENOENT';
   throw new StartFailure(namedError(code, 'spawn'));
 }

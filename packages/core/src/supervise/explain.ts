@@ -6,7 +6,7 @@ import { candidatePaths, folderOf, interpreterOf, seenFromHere } from '../plan/p
 import type { StartFailure } from '../plan/start-failure.ts';
 import { isWindowsPath } from '../plan/windows-paths.ts';
 import { path } from '../system/builtins.ts';
-import { inspect, mayExecute, ownDirectory } from '../system/paths.ts';
+import { inspect, isBarred, mayExecute, ownDirectory } from '../system/paths.ts';
 
 export interface Explanation {
   readonly reason: string;
@@ -15,6 +15,8 @@ export interface Explanation {
 }
 
 type Show = (text: string) => string;
+
+const BARRED = 'is inside a directory that may not be entered';
 
 const SHORTAGES: Record<string, string> = {
   EMFILE: 'this process has too many open files',
@@ -58,12 +60,8 @@ function folderProblem(plan: Plan, show: Show): string | undefined {
   const problem = (label: string, given: string, folder: string): string | undefined => {
     const stats = inspect(folder);
     if (stats?.isDirectory() && mayExecute(folder)) return undefined;
-    const fault = !stats
-      ? 'does not exist'
-      : stats.isDirectory()
-        ? 'may not be entered'
-        : 'is not a directory';
-    return `${label} ${show(given)} ${fault}`;
+    if (!stats) return `${label} ${show(given)} ${isBarred(folder) ? BARRED : 'does not exist'}`;
+    return `${label} ${show(given)} ${stats.isDirectory() ? 'may not be entered' : 'is not a directory'}`;
   };
   return (
     (plan.chroot && problem('the new root', plan.chroot, plan.chroot)) ??
@@ -103,6 +101,8 @@ function programProblem({ cause }: StartFailure, plan: Plan, show: Show, virtual
   if (found === undefined) {
     const hint = /\s/.test(plan.program) ? '. Give each argument as an item of its own' : '';
     const isPath = process.platform === 'win32' ? isWindowsPath(plan.program) : plan.program.includes('/');
+    if (isPath && isDenied && isBarred(seenFromHere(plan, plan.program)))
+      return { reason: `the program ${show(plan.program)} ${BARRED}`, code: 126 };
     const fault = isPath ? 'does not exist' : 'was not found in PATH';
     return { reason: `the program ${show(plan.program)} ${fault}${hint}`, code: 127 };
   }

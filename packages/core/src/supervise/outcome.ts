@@ -28,7 +28,7 @@ export function spawnCause(failure: StartFailure, job: Job, stage: number): Caus
   const { plan, engine, shown } = job.stages[stage] as PlannedStage;
   const { reason, code } = explain(failure, plan, job.secrets, engine.virtual);
   // A search ends in EACCES if any folder of PATH is closed to us, though it has found no program.
-  const isMissing = code === 127 && failure.cause.code === 'EACCES' && !plan.program.includes('/');
+  const isMissing = code === 127 && failure.cause.code === 'EACCES';
   const cause = isMissing ? namedError('ENOENT', failure.cause.syscall ?? 'spawn') : failure.cause;
   // Node's own error lists the arguments, with any secrets among them.
   const bare = Object.assign(new Error(bounded(mask(cause.message, job.secrets))), {

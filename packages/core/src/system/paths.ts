@@ -19,6 +19,16 @@ export function inspect(file: string, stat = fs.statSync): import('node:fs').Sta
   }
 }
 
+/** Whether a directory on the way to the file may not be entered. The file may well exist. */
+export function isBarred(file: string): boolean {
+  try {
+    fs.accessSync(file);
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EACCES';
+  }
+}
+
 /** The working directory, or undefined if it has been deleted. Node itself may remember the name that it had. */
 export function ownDirectory(): string | undefined {
   try {
