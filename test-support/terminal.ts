@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { onTestFinished } from 'vitest';
-import { until } from './processes.ts';
+import { holdsWithin, isAlive, until } from './processes.ts';
+import { readProc } from './sleepers.ts';
 
 export const CTRL_C = '\x03';
 export const CTRL_Z = '\x1a';
@@ -11,7 +12,8 @@ export const CTRL_BACKSLASH = '\x1c';
  * prompt: each command is the foreground group by itself. The terminal is closed when the test ends.
  */
 export function inTerminal(line: string, options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}) {
-  const env = { ...process.env, ...options.env, SHELL: '/bin/bash' };
+  // At a hang-up bash would write its history: into the user's home, or a scratch folder that is being removed.
+  const env = { ...process.env, ...options.env, SHELL: '/bin/bash', HISTFILE: '' };
   const args = ['--quiet', '--flush', '--return', '--command', `set -m; ${line}`, '/dev/null'];
   const script = spawn('script', args, { cwd: options.cwd, env, stdio: ['pipe', 'pipe', 'inherit'] });
   let shown = '';
@@ -31,7 +33,12 @@ export function inTerminal(line: string, options: { cwd?: string; env?: NodeJS.P
     script.kill('SIGKILL');
     await ended;
   };
-  onTestFinished(hangUp);
+  onTestFinished(async () => {
+    const inside = closed ? [] : descendantsOf(Number(script.pid));
+    await hangUp();
+    // They outlive `script` by a moment, and may write files as they end. One that stays is for the leak check.
+    await holdsWithin(5000, () => !inside.some(isAlive));
+  });
 
   return {
     /** Resolves when the line has ended. */
@@ -49,4 +56,9 @@ export function inTerminal(line: string, options: { cwd?: string; env?: NodeJS.P
         return match;
       }) as Promise<RegExpExecArray>,
   };
+}
+
+function descendantsOf(pid: number): number[] {
+  const children = readProc(pid, `task/${pid}/children`).match(/\d+/g) ?? [];
+  return children.map(Number).flatMap((child) => [child, ...descendantsOf(child)]);
 }
