@@ -80,7 +80,7 @@ export const rules = {
 };
 
 // To word errors and logs, with users' text quoted and their secrets masked.
-export { escapeControl, plainText, quoteForShell, showWord } from './checking/quote.ts';
+export { escapeControl, plainText, quoteForShell, showWord, withinSingleQuotes } from './checking/quote.ts';
 export { conceal, findSecrets, mask, reveal } from './checking/secret.ts';
 export { blame, blaming, type CallSite, callSite, reasonOf, systemError, warn } from './errors.ts';
 export { showCommand } from './options/command.ts';

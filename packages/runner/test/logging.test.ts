@@ -1,7 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { Readable } from 'node:stream';
 import { inspect } from 'node:util';
-import { capture, run, secret } from '@brood/runner';
+import { capture, run, secret, sh } from '@brood/runner';
 import fc from 'fast-check';
 import pino from 'pino';
 import { describe, expect, test } from 'vitest';
@@ -81,6 +81,12 @@ test.each(['start', 'output', 'end'])(
 );
 
 describe('a secret', () => {
+  test('of env is masked where a template has quoted it as plain text', async () => {
+    const key = "it's me";
+    const error = await rejection(capture(sh`false ${key} "a ${key}"`, { env: { KEY: secret(key) } }));
+    expect(error.result.command).toBe(`false '***' "a "'***'""`);
+  });
+
   test('that the child prints before failing is shown nowhere', async () => {
     const { log, logger } = listLogger();
     const options = {

@@ -1,5 +1,5 @@
 import { isAcceptSpec } from './acceptor.ts';
-import { reveal } from './commands.ts';
+import { commandsOf, reveal } from './commands.ts';
 import { DefinitionError } from './definition-error.ts';
 import { throwMistakeIn } from './mistake.ts';
 import type { Flags, Mixin, Tool } from './model.ts';
@@ -116,9 +116,17 @@ function check(what: string, settings: unknown, shape: Shape, origin: Origin | u
   if (mistake) refuse(`${what}${mistake}`, origin);
 }
 
+/** As for any tool, but a mistake is answered with the settings that `task` takes. It has set its own apart. */
+function checkTaskSettings(tool: Tool): void {
+  const [{ run: _run, ...settings }, { run: _rule, ...shape }] = [tool, TOOL];
+  const own: Rule = ['given to task()', () => false];
+  check('', settings, { ...shape, cwd: own, timeout: own, interactive: own, service: own }, tool.origin);
+}
+
 /** Checks a tool's own settings, which is enough to place it and to find its subtools. */
 export function checkSettings(tool: Tool): void {
-  check('', tool, TOOL, tool.origin);
+  if (commandsOf(tool)) checkTaskSettings(tool);
+  else check('', tool, TOOL, tool.origin);
   const unused = (
     ['run', 'flags', 'args', 'needs', 'inputs', 'outputs', 'inputEnv', 'upToDate'] as const
   ).find((key) => tool[key] !== undefined);

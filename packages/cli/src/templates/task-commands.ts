@@ -6,6 +6,7 @@ import { createExec } from '../mixins/create-exec.ts';
 import type { Exec } from '../mixins/exec-types.ts';
 import { hasColor, painter } from '../output/paint.ts';
 import { runOf } from '../running/context.ts';
+import { showMasked } from './stages.ts';
 import { withWords } from './with-words.ts';
 
 const { resolve } = process.getBuiltinModule('node:path');
@@ -52,24 +53,15 @@ export async function commandAt(
   const written = list[index];
   const own = (typeof written === 'function' ? await written(context) : written) as Runnable;
   const words = definition.parsing === false ? args : ((options[REST] ?? []) as string[]);
-  const command = index === list.length - 1 && words.length > 0 ? withWords(own, words, library) : own;
+  // A secret of `env` can reach a command as plain text, through the context.
   const hidden = Object.values(definition.env ?? {}).flatMap((value) => reveal(value)?.secrets ?? []);
-  // A secret of `env` can reach a command as plain text, through the context. It is masked before it is quoted.
-  const marked = Array.isArray(command)
-    ? command.map((word) => (typeof word === 'string' ? mask(word, hidden) : word))
-    : typeof command === 'string'
-      ? mask(command, hidden)
-      : command;
   try {
-    return { command, shown: mask(String(library.pipeline(marked)), hidden) };
+    const command = index === list.length - 1 && words.length > 0 ? withWords(own, words, library) : own;
+    return { command, shown: showMasked(command, hidden, library) };
   } catch (error) {
     if (error instanceof Error) error.message = error.message.replace(' (stage 1 of the pipeline)', '');
     throw error;
   }
-}
-
-function mask(text: string, secrets: readonly string[]): string {
-  return secrets.filter(Boolean).reduce((masked, secret) => masked.replaceAll(secret, '***'), text);
 }
 
 async function serve(

@@ -1,13 +1,6 @@
 import type { Runnable, ShellLine } from '@brood/runner';
-import { REVEAL, reveal, STAGES } from '../definition/commands.ts';
-
-type Library = typeof import('@brood/runner');
-
-/** A stage of a pipeline, as the runner keeps it. */
-interface Stage {
-  readonly text: string | readonly string[];
-  readonly secrets: readonly string[];
-}
+import { REVEAL, reveal } from '../definition/commands.ts';
+import { fromStages, type Library, type Stage, stagesOf } from './stages.ts';
 
 /** What no shell on any system acts on. */
 const PLAIN = /^[\w@+:./-][\w@+=:,./-]*$/;
@@ -18,13 +11,18 @@ export function withWords(command: Runnable, words: readonly string[], library: 
   const line = typeof command === 'string' ? { text: command, secrets: [] } : reveal(command);
   if (line) return lineWithWords(line.text, line.secrets, words, library);
 
-  const stagesOf = (each: Runnable): Stage[] => Reflect.get(library.pipeline(each), STAGES)();
-  const stages = stagesOf(command);
-  const last = stages.pop() as Stage;
-  const { text, secrets } = last;
-  if (typeof text === 'string') stages.push(...stagesOf(lineWithWords(text, secrets, words, library)));
-  else stages.push({ ...last, text: [...text, ...words] });
-  return library.pipeline({ [STAGES]: () => stages } as never);
+  const stages = stagesOf(command, library);
+  const last = stages.at(-1) as Stage;
+  if (last.text === undefined) throw refusal('ends with a stage that is JavaScript');
+  const longer =
+    typeof last.text === 'string'
+      ? stagesOf(lineWithWords(last.text, last.secrets, words, library), library)
+      : [{ ...last, text: [...last.text, ...words] }];
+  return fromStages([...stages.slice(0, -1), ...longer], library);
+}
+
+function refusal(reason: string): Error {
+  return new Error(`The last command ${reason}, so it can be given no more words`);
 }
 
 function lineWithWords(
@@ -34,11 +32,16 @@ function lineWithWords(
   { sh }: Library,
 ): Runnable {
   const text = line.trimEnd();
-  if (/(?<!\\)[;&|]$/.test(text))
-    throw new Error(`The last command ends with "${text.at(-1)}", so it can be given no more words`);
+  if (/(?<!\\)[;&|]$/.test(text)) throw refusal(`ends with "${text.at(-1)}"`);
   if (process.platform === 'win32' && secrets.length === 0 && words.every((word) => PLAIN.test(word)))
     return [text, ...words].join(' ');
   // `sh` refuses where the words would not stay text, as in a comment.
   const start = { [REVEAL]: () => ({ kind: 'shell line', text, secrets }) } as unknown as ShellLine;
-  return sh`${start} ${words}`;
+  try {
+    return sh`${start} ${words}`;
+  } catch (error) {
+    // Its message speaks of a template, which the user has not written.
+    const [, place] = /since it stands ([^.,]*)/.exec((error as Error).message) ?? [];
+    throw place ? refusal(`ends ${place}`) : error;
+  }
 }

@@ -1,6 +1,6 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { exec, flag, inOrder, task, tool } from '@brood/cli';
-import { cmd, pipeline, secret, sh } from '@brood/runner';
+import { cmd, mapLines, pipeline, secret, sh } from '@brood/runner';
 import { describe, expect, test } from 'vitest';
 import { project, tasksFile } from '../support/project.ts';
 import { inFolder, saying } from '../support/tools.ts';
@@ -56,13 +56,17 @@ describe('a task', () => {
     );
   });
 
-  test.each(['true;', 'true &', 'true # note'])(
-    'refuses words that would not be arguments of %j',
-    async (line) => {
-      const { run, path } = one(task(line));
-      expect([(await run('t touch hit')).exitCode, existsSync(path('hit'))]).toEqual([1, false]);
-    },
-  );
+  test.each([
+    ['with ";"', 'true;'],
+    ['with "&"', 'true &'],
+    ['in a comment', 'true # note'],
+    ['with a stage that is JavaScript', pipeline('true', mapLines(String))],
+  ])('refuses words for a command that ends %s', async (place, command) => {
+    const { run, path } = one(task(command));
+    const { exitCode, stderr } = await run('t touch hit');
+    expect([exitCode, existsSync(path('hit'))]).toEqual([1, false]);
+    expect(stderr).toContain(`The last command ends ${place}, so it can be given no more words`);
+  });
 
   test('masks secrets, which its commands still get', async () => {
     const entry = task(['echo', secret('one')], ({ env }) => ['sh', '-c', 'echo $0; exit 1', env.KEY], {
@@ -72,6 +76,22 @@ describe('a task', () => {
     expect([stdout, /one|wo/.test(stderr)]).toEqual(["one\nt'wo\n", false]);
   });
 
+  describe.each([
+    ['has a quote', { KEY: secret("hid'den") }],
+    ['has lines', { KEY: secret('hid\nden') }],
+    ['holds an earlier one', { USER_: secret('ann'), KEY: secret('hid:ann:den') }],
+  ])('masks a secret of env that %s', (_, env) => {
+    test.each([
+      ['a list', (key) => ['false', key]],
+      ['a template', (key) => sh`false ${key} "${key}" '${key}'`],
+      ['a pipeline', (key) => pipeline(['true', key], mapLines(String), sh`false ${key}`)],
+    ])('in %s', async (_, make) => {
+      const { stderr } = await one(task((context) => make(context.env.KEY), { env })).run('t');
+      expect(stderr).toMatch(/^\$ .*\*\*\*.*\napp t: .*failed.*\*\*\*/);
+      expect(stderr).not.toMatch(/hid|den/);
+    });
+  });
+
   test.each([
     [task(), 'give it a command'],
     [task(1), 'a command is a string'],
@@ -79,6 +99,7 @@ describe('a task', () => {
     [task('true', { timeout: '1s' }), '"timeout" must be'],
     [task('true', { service: { port: 1 } }), 'there is no setting "port"'],
     [task('true', { input: ['a'] }), 'there is no setting "input"'],
+    [task('true', { dir: 'a' }), 'cwd, timeout, interactive, service'],
     [task('true', { env: { A: {} } }), '"env" must be'],
     [task({ needs: ['fine'], cwd: 'a' }), 'no command for this "cwd"'],
   ])('that is written wrongly says so, and spares the others: %#', async (t, message) => {

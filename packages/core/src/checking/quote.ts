@@ -13,7 +13,11 @@ const COLOUR = /\x1b(?:\[[\d;:]*m|\[0?K|\(B|\]8;[^\x07\x1b\n]*(?:\x07|\x1b\\))/g
 
 /** Quotes text as one word for any POSIX shell. */
 export function quoteForShell(text: string): string {
-  return `'${text.replaceAll("'", `'\\''`)}'`;
+  return `'${withinSingleQuotes(text)}'`;
+}
+
+export function withinSingleQuotes(text: string): string {
+  return text.replaceAll("'", `'\\''`);
 }
 
 /** A word as a person would type it. One with control characters takes the `$'…'` form of bash and zsh. */

@@ -1,4 +1,4 @@
-import { hasControl, showWord } from '../checking/quote.ts';
+import { hasControl, showWord, withinSingleQuotes } from '../checking/quote.ts';
 import { checkText, refuse } from '../checking/rules.ts';
 import { mask, reveal, type Secret, type ShellLine } from '../checking/secret.ts';
 import { OptionError } from '../errors.ts';
@@ -54,7 +54,8 @@ export function checkWord(value: unknown, name: string): string {
 /** The command as it can be pasted into a shell, with `secrets` masked. */
 export function showCommand({ text }: CheckedCommand, secrets: readonly string[], shell = 'sh'): string {
   if (typeof text === 'string') {
-    const line = mask(text, secrets);
+    // A secret of `env` may also be in the line as a plain value, and so quoted.
+    const line = mask(text, secrets.concat(secrets.map(withinSingleQuotes)));
     return hasControl(line) ? `${showWord(shell)} -c ${showWord(line)}` : line;
   }
   const shown = text.map((word) => showWord(mask(word, secrets))).join(' ');

@@ -1,4 +1,11 @@
-import { conceal, OptionError, quoteForShell, reveal, type ShellLine } from '@brood/core/internal';
+import {
+  conceal,
+  OptionError,
+  quoteForShell,
+  reveal,
+  type ShellLine,
+  withinSingleQuotes,
+} from '@brood/core/internal';
 import { type Place, placesIn } from './shell-places.ts';
 import { type Argument, checkTemplate, checkValue, HOLE, type Value } from './template.ts';
 
@@ -71,8 +78,4 @@ function quote({ words, isList, name }: Value, place: Place): string {
   if (place === 'single') return withinSingleQuotes(text);
   if (place === 'double') return INERT.test(text) ? text : `"${quoteForShell(text)}"`;
   return quoteForShell(text);
-}
-
-function withinSingleQuotes(text: string): string {
-  return quoteForShell(text).slice(1, -1);
 }
