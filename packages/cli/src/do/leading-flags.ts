@@ -2,9 +2,11 @@ import { arg } from '../definition/arg.ts';
 import { flag } from '../definition/flag.ts';
 import type { Context } from '../definition/model.ts';
 import { type Signature, signatureOf } from '../definition/signature.ts';
-import { UsageError } from '../definition/usage-error.ts';
+import { problem, UsageError, type UsageProblem } from '../definition/usage-error.ts';
+import { quoted } from '../output/printable.ts';
 import { parse } from '../parsing/parse.ts';
 import { readFlags, scan } from '../parsing/scan.ts';
+import { suggest } from '../parsing/suggest.ts';
 import { derive, runOf } from '../running/context.ts';
 import { lookUp } from '../tree/find.ts';
 import { NOWHERE } from '../tree/node.ts';
@@ -15,6 +17,8 @@ const VERBOSITY = {
   verbose: flag('-v', '--verbose', { handler: 'count' }),
   quiet: flag('-q', '--quiet', { handler: 'count' }),
 };
+
+const LONG_NAMES = Object.keys(FLAGS).map((key) => `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`);
 
 /** Runs `brood --watch test` and its like. Gives undefined if the words are not of that kind, but the root tool's. */
 export async function runWithLeadingFlags(context: Context): Promise<number | undefined> {
@@ -30,7 +34,7 @@ export async function runWithLeadingFlags(context: Context): Promise<number | un
   const leading = words.slice(0, words.length - call.length).filter((word) => /^--?[a-z]/.test(word));
   const isOfDo = (word: string) =>
     readFlags(signature, word).some((part) => 'flag' in part && part.flag.key in FLAGS);
-  if (!leading.some(isOfDo)) return undefined;
+  if (!leading.some(isOfDo)) return refuseSlips(context, leading, call);
 
   const root = await run.root();
   const own = signatureOf(root.tool?.delegateTo === undefined ? run.finish(root) : context.definition);
@@ -41,9 +45,36 @@ export async function runWithLeadingFlags(context: Context): Promise<number | un
   const { options, problems } = await parse(signature, words, context);
   // As for `--help`, which the root answers.
   if (problems.some(({ kind, word = '' }) => kind === 'unknownFlag' && knows(own, word))) return undefined;
-  if (problems.length > 0) throw new UsageError(problems);
+  if (problems.length > 0)
+    throw new UsageError(
+      problems.map((each) => (each.kind === 'unknownFlag' ? slip(each.word ?? '') : each)),
+    );
   const verbosity = context.verbosity + Number(options.verbose) - Number(options.quiet);
   return runSteps(derive(context, { verbosity }), [call], options as Choices);
+}
+
+/** The usual advice is to move a flag after the tool's name. For a mistyped `--dry-run`, that would run a task. */
+async function refuseSlips(
+  context: Context,
+  leading: readonly string[],
+  call: readonly string[],
+): Promise<undefined> {
+  if (context.usageErrors.length === 0 || context.definition.onUsageError) return;
+  const root = signatureOf(context.definition);
+  const near = leading.filter((word) => !knows(root, word) && slip(word).suggestions.length > 0);
+  if (near.length === 0) return;
+  const run = runOf(context);
+  const { node } = await lookUp(run, call);
+  if (node.name.length === 0) return;
+  const own = signatureOf(run.finish(node));
+  const slips = near.filter((word) => !knows(own, word)).map(slip);
+  if (slips.length > 0) throw new UsageError(slips);
+}
+
+function slip(word: string): UsageProblem {
+  // As make spells it.
+  const suggestions = word === '-n' ? ['--dry-run'] : suggest(word.replace(/=.*/s, ''), LONG_NAMES);
+  return problem('unknownFlag', `Unknown flag ${quoted(word)}.`, { word, suggestions });
 }
 
 const knows = (signature: Signature, word: string): boolean =>

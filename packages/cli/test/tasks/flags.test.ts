@@ -112,3 +112,22 @@ test("the flags work before a tool's name, unless they are the root's", async ()
     stderr: expect.stringContaining('above 0'),
   });
 });
+
+test.each([
+  ['--dry t', '--dry-run'],
+  ['--dryrun t', '--dry-run'],
+  ['-n t', '--dry-run'],
+  ['--forse t', '--force'],
+  ['--force --keepgoing t', '--keep-going'],
+  ['--dry own', 'own --dry'],
+  ['--bail t', 't --bail'],
+])('for `%s`, the advice is %s', async (words, advice) => {
+  const { brood, path } = project({
+    '.brood.ts': tasksFile("t: task('touch hit', 'true'), own: task('true', { flags: { dry: flag() } })"),
+  });
+  expect(await brood(words)).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining(`Did you mean ${advice}?`),
+  });
+  expect(existsSync(path('hit'))).toBe(false);
+});
