@@ -12,6 +12,8 @@ const { basename, join } = process.getBuiltinModule('node:path');
 
 const ANYTHING: Guard = () => true;
 
+const RETURNS = /\breturn\b(?!\s*[;}])|\[native code]/;
+
 const MAKES_TOOLS =
   /(?<![\w$])(tool|loadGit|loadPackage|packageScripts)\(|^(async )?\(\) =>\s*(load\(|import\(|\(typeof __brood)/;
 
@@ -72,14 +74,24 @@ async function openFile(file: string, place: Place, isLooking = false): Promise<
   }
   if (isLooking && typeof entry === 'function' && !(await mayMakeTools(String(entry), file, place)))
     return [{ tool: tool({ run() {} }), place: at(file, file, place), isStandIn: true }];
+  if (typeof entry === 'function' && givesNothing(String(entry))) {
+    const message =
+      'the default export returns no tool; to run a function, write "export default tool({ run })"';
+    throw new DefinitionError(message, { file });
+  }
   return expand(entry, { ...at(file, file, place), trail: [...place.trail, real] });
 }
 
 /** A file's default export may be a function that gives tools. It may as well be a script, which a listing must not run. */
 async function mayMakeTools(text: string, file: string, { host }: Place): Promise<boolean> {
   if (MAKES_TOOLS.test(text)) return true;
-  const givesValue = !text.endsWith('}') || /\breturn\b(?!\s*[;}])|\[native code]/.test(text);
+  const givesValue = !text.endsWith('}') || RETURNS.test(text);
   return givesValue && Modules.of(host).reachesBrood(file);
+}
+
+/** Whether a function's text shows that it is a script, which even `--help` would otherwise run. */
+function givesNothing(text: string): boolean {
+  return /^(async\s*)?(function\b|\([\w\s,$]*\)\s*=>\s*\{)/.test(text) && !RETURNS.test(text);
 }
 
 function at(path: string, file: string | undefined, place: Place): Place {

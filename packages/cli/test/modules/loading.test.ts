@@ -141,6 +141,10 @@ test('a function that is a default export is called by a listing only if it may 
     /late +Made late\n +made +By a helper\n +packaged +By a package\n +script\n +void$/m,
   );
   expect((await brood('misspelt')).exitCode).toBe(2);
+  expect(await brood('void --help')).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringMatching(/returns no tool.*tool\(\{ run \}\).*\n.*void\.ts/),
+  });
   expect(existsSync(path('called'))).toBe(false);
   expect(await output('made')).toBe('right');
 });
