@@ -17,6 +17,10 @@ export function allPids() {
   return readdirSync('/proc').map(Number).filter(Number.isInteger);
 }
 
+export function childrenOf(pid: number) {
+  return (readProc(pid, `task/${pid}/children`).match(/\d+/g) ?? []).map(Number);
+}
+
 /** The arguments, each followed by a NUL. Empty if the process is gone. */
 export function commandOf(pid: number) {
   return readProc(pid, 'cmdline');

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { onTestFinished } from 'vitest';
 import { holdsWithin, isAlive, until } from './processes.ts';
-import { readProc } from './sleepers.ts';
+import { childrenOf } from './sleepers.ts';
 
 export const CTRL_C = '\x03';
 export const CTRL_Z = '\x1a';
@@ -59,6 +59,5 @@ export function inTerminal(line: string, options: { cwd?: string; env?: NodeJS.P
 }
 
 function descendantsOf(pid: number): number[] {
-  const children = readProc(pid, `task/${pid}/children`).match(/\d+/g) ?? [];
-  return children.map(Number).flatMap((child) => [child, ...descendantsOf(child)]);
+  return childrenOf(pid).flatMap((child) => [child, ...descendantsOf(child)]);
 }

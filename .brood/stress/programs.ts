@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { engineInfo, start } from '@brood/runner';
 import { writeFiles } from '../../test-support/files.ts';
 import { holdsWithin, isAlive, killOwn } from '../../test-support/processes.ts';
-import { readProc, sleepersOf } from '../../test-support/sleepers.ts';
+import { childrenOf, sleepersOf } from '../../test-support/sleepers.ts';
 import { inRepository } from '../.lib/places.ts';
 import { load } from '../.lib/stress.ts';
 import { DAEMONS, needPrograms } from '../.lib/system-packages.ts';
@@ -100,7 +100,7 @@ async function stop(
   const { sleep, pids } = sleepersOf();
   const findDaemons = (): number[] => {
     const pid = existsSync(join(cwd, 'pid')) ? Number(readFileSync(join(cwd, 'pid'), 'utf8')) : 0;
-    return pid ? [pid, ...(readProc(pid, `task/${pid}/children`).match(/\d+/g) ?? []).map(Number)] : [];
+    return pid ? [pid, ...childrenOf(pid)] : [];
   };
   const findAll = (): number[] => [...new Set([...findDaemons(), ...pids()])];
   const words = [
@@ -124,12 +124,12 @@ async function stop(
     const daemons = findDaemons();
     all = findAll();
     equal(all.length, program.processes, `"${program.line}" did not come up: ${owner.output.stderr}`);
-    const guardians = readProc(Number(owner.pid), `task/${owner.pid}/children`).match(/\d+/g) ?? [];
+    const guardians = childrenOf(Number(owner.pid));
     if (how === 'SIGKILL') owner.kill('SIGKILL');
     else writeFileSync(join(cwd, 'up'), '');
     const { stdout } = await owner.wait();
     if (how === 'timeout') equal(stdout, 'true\n');
-    else await holdsWithin(PATIENCE, () => !guardians.map(Number).some(isAlive));
+    else await holdsWithin(PATIENCE, () => !guardians.some(isAlive));
     return { left: all.filter(isAlive), daemons };
   } finally {
     for (const pid of all) await killOwn(pid);

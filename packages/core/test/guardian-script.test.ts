@@ -7,7 +7,7 @@ import { spawn } from '@brood/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { until } from '../../../test-support/processes.ts';
 import { scratch } from '../../../test-support/scratch.ts';
-import { readProc } from '../../../test-support/sleepers.ts';
+import { childrenOf, readProc } from '../../../test-support/sleepers.ts';
 import { Ledger } from '../src/cleanup/ledger.ts';
 import { writeOrders, writeRecord } from '../src/cleanup/record.ts';
 import { GUARDIAN, WITNESS } from '../src/cleanup/scripts.ts';
@@ -120,7 +120,7 @@ describe.each(['dash', 'bash', 'busybox', 'zsh'])('under %s', (shell) => {
     // It also sleeps while it waits for `date`, and zsh holds back a SIGINT that comes then.
     const isReading = () =>
       ignores(witness.pid, 'SIGPIPE') &&
-      readProc(witness.pid, `task/${witness.pid}/children`) === '' &&
+      childrenOf(witness.pid).length === 0 &&
       statusOf(witness.pid).state === 'S';
     for (let count = 0; count < 2; count++) {
       await until(isReading);
