@@ -45,10 +45,7 @@ export async function runWithLeadingFlags(context: Context): Promise<number | un
   const { options, problems } = await parse(signature, words, context);
   // As for `--help`, which the root answers.
   if (problems.some(({ kind, word = '' }) => kind === 'unknownFlag' && knows(own, word))) return undefined;
-  if (problems.length > 0)
-    throw new UsageError(
-      problems.map((each) => (each.kind === 'unknownFlag' ? slip(each.word ?? '') : each)),
-    );
+  if (problems.length > 0) throw new UsageError(problems.map(withAdvice));
   const verbosity = context.verbosity + Number(options.verbose) - Number(options.quiet);
   return runSteps(derive(context, { verbosity }), [call], options as Choices);
 }
@@ -61,20 +58,25 @@ async function refuseSlips(
 ): Promise<undefined> {
   if (context.usageErrors.length === 0 || context.definition.onUsageError) return;
   const root = signatureOf(context.definition);
-  const near = leading.filter((word) => !knows(root, word) && slip(word).suggestions.length > 0);
+  const near = leading.filter((word) => !knows(root, word) && flagsNear(word).length > 0);
   if (near.length === 0) return;
   const run = runOf(context);
   const { node } = await lookUp(run, call);
   if (node.name.length === 0) return;
   const own = signatureOf(run.finish(node));
-  const slips = near.filter((word) => !knows(own, word)).map(slip);
-  if (slips.length > 0) throw new UsageError(slips);
+  const slips = near
+    .filter((word) => !knows(own, word))
+    .map((word) => problem('unknownFlag', `Unknown flag ${quoted(word)}.`, { word }));
+  if (slips.length > 0) throw new UsageError(slips.map(withAdvice));
 }
 
-function slip(word: string): UsageProblem {
+function withAdvice(found: UsageProblem): UsageProblem {
+  return found.kind === 'unknownFlag' ? { ...found, suggestions: flagsNear(found.word ?? '') } : found;
+}
+
+function flagsNear(word: string): string[] {
   // As make spells it.
-  const suggestions = word === '-n' ? ['--dry-run'] : suggest(word.replace(/=.*/s, ''), LONG_NAMES);
-  return problem('unknownFlag', `Unknown flag ${quoted(word)}.`, { word, suggestions });
+  return word === '-n' ? ['--dry-run'] : suggest(word.replace(/=.*/s, ''), LONG_NAMES);
 }
 
 const knows = (signature: Signature, word: string): boolean =>

@@ -131,3 +131,11 @@ test.each([
   });
   expect(existsSync(path('hit'))).toBe(false);
 });
+
+test('an unknown letter among leading flags is named with its group', async () => {
+  const { brood } = project({ '.brood.ts': tasksFile("t: task('true')") });
+  expect(await brood('--force -qx t')).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringMatching(/Unknown flag "-x".*"-qx"/),
+  });
+});
