@@ -116,17 +116,18 @@ function check(what: string, settings: unknown, shape: Shape, origin: Origin | u
   if (mistake) refuse(`${what}${mistake}`, origin);
 }
 
-/** As for any tool, but a mistake is answered with the settings that `task` takes. It has set its own apart. */
-function checkTaskSettings(tool: Tool): void {
-  const [{ run: _run, ...settings }, { run: _rule, ...shape }] = [tool, TOOL];
-  const own: Rule = ['given to task()', () => false];
-  check('', settings, { ...shape, cwd: own, timeout: own, interactive: own, service: own }, tool.origin);
-}
+const SET_APART: Rule = ['given to task()', () => false];
+
+/** A task is checked as any tool, but a mistake lists the settings that `task` takes: its own, and not `run`. */
+const TASK: Shape = Object.defineProperty(
+  { ...TOOL, cwd: SET_APART, timeout: SET_APART, interactive: SET_APART, service: SET_APART },
+  'run',
+  { enumerable: false },
+);
 
 /** Checks a tool's own settings, which is enough to place it and to find its subtools. */
 export function checkSettings(tool: Tool): void {
-  if (commandsOf(tool)) checkTaskSettings(tool);
-  else check('', tool, TOOL, tool.origin);
+  check('', tool, commandsOf(tool) ? TASK : TOOL, tool.origin);
   const unused = (
     ['run', 'flags', 'args', 'needs', 'inputs', 'outputs', 'inputEnv', 'upToDate'] as const
   ).find((key) => tool[key] !== undefined);

@@ -100,6 +100,7 @@ describe('a task', () => {
     [task('true', { service: { port: 1 } }), 'there is no setting "port"'],
     [task('true', { input: ['a'] }), 'there is no setting "input"'],
     [task('true', { dir: 'a' }), 'cwd, timeout, interactive, service'],
+    [{ ...task('true'), run: 1 }, '"run" must be'],
     [task('true', { env: { A: {} } }), '"env" must be'],
     [task({ needs: ['fine'], cwd: 'a' }), 'no command for this "cwd"'],
   ])('that is written wrongly says so, and spares the others: %#', async (t, message) => {
